@@ -1,0 +1,1 @@
+//! Pills, the boot sequence and the kernel's arms.
