@@ -1,0 +1,5 @@
+//! Hashes, ciphers and signatures.
+
+use vere_nock::jet::Jet;
+
+pub(crate) const JETS: &[Jet] = &[];

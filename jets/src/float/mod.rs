@@ -1,0 +1,5 @@
+//! Floating point.
+
+use vere_nock::jet::Jet;
+
+pub(crate) const JETS: &[Jet] = &[];
