@@ -1,0 +1,146 @@
+//! What can go wrong, in words for the person who runs the ship.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::Holder;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Each message is whole: it names the cause, the file and what to do next.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("cannot {action} {path:?}: {cause}")]
+    Io {
+        action: &'static str,
+        path: PathBuf,
+        cause: Arc<io::Error>,
+    },
+    #[error("{path:?} is not a pier: {reason}; `vere boot` makes one")]
+    NotAPier { path: PathBuf, reason: &'static str },
+    #[error("{path:?} is a C Vere pier; copy it into a new one with `vere import`")]
+    CVerePier { path: PathBuf },
+    #[error("{path:?} already holds a pier; start it with `vere run`, or choose another folder")]
+    AlreadyAPier { path: PathBuf },
+    #[error("{path:?} exists and is not an empty folder; choose another for the new pier")]
+    NotEmpty { path: PathBuf },
+    #[error("{path:?} is in use by {holder}; stop that first")]
+    InUse { path: PathBuf, holder: Holder },
+    #[error("{path:?} has a newer format than this vere reads ({format}); upgrade vere")]
+    Newer { path: PathBuf, format: String },
+    #[error("{path:?} is damaged: {reason}; restore it from a backup")]
+    Damaged { path: PathBuf, reason: String },
+    #[error("the log is damaged at {events}, in {path:?}: {reason}; restore it from a backup")]
+    DamagedLog {
+        path: PathBuf,
+        events: Events,
+        reason: String,
+    },
+    #[error("the log in {path:?} is missing {events}; put its files back, or restore a backup")]
+    MissingEvents { path: PathBuf, events: Events },
+    #[error("event {event} cannot be logged: {reason}")]
+    BadRecord { event: u64, reason: String },
+    #[error("no snapshot was saved at event {event}, because the log does not hold that event")]
+    AheadOfLog { event: u64 },
+    #[error("cannot import {path:?}: {reason}")]
+    Import { path: PathBuf, reason: String },
+    #[error("interrupted; no pier was made")]
+    Cancelled,
+}
+
+impl Error {
+    /// Whether the disk or a quota is full, so that the same work can succeed later.
+    pub fn is_disk_full(&self) -> bool {
+        use io::ErrorKind::{QuotaExceeded, StorageFull};
+        matches!(self.io_kind(), Some(StorageFull | QuotaExceeded))
+    }
+
+    pub(crate) fn io_kind(&self) -> Option<io::ErrorKind> {
+        match self {
+            Error::Io { cause, .. } => Some(cause.kind()),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_not_found(&self) -> bool {
+        self.io_kind() == Some(io::ErrorKind::NotFound)
+    }
+
+    pub(crate) fn damaged(path: &Path, reason: impl Into<String>) -> Error {
+        Error::Damaged {
+            path: path.into(),
+            reason: reason.into(),
+        }
+    }
+}
+
+/// Adds what was being done, and to which file, to a system error.
+pub(crate) trait Doing<T> {
+    fn doing(self, action: &'static str, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Into<io::Error>> Doing<T> for Result<T, E> {
+    fn doing(self, action: &'static str, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::Io {
+            action,
+            path: path.into(),
+            cause: Arc::new(cause.into()),
+        })
+    }
+}
+
+/// A run of events, whose end may be unknown.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Events {
+    pub first: u64,
+    pub last: Option<u64>,
+}
+
+impl fmt::Display for Events {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.last {
+            Some(last) if last <= self.first => write!(f, "event {}", self.first),
+            Some(last) => write!(f, "events {} to {last}", self.first),
+            None => write!(f, "event {} and any after it", self.first),
+        }
+    }
+}
+
+/// Something that was worked round, which the user should be told.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Notice {
+    /// A write that never finished was dropped from the end of the log.
+    TornTail { path: PathBuf, last_event: u64 },
+    /// A snapshot was not used. `path` is the file at fault.
+    DamagedSnapshot {
+        path: PathBuf,
+        event: u64,
+        reason: String,
+        set_aside: bool,
+    },
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Notice::TornTail { path, last_event } => write!(
+                f,
+                "dropped a torn write after event {last_event} from the end of {path:?}"
+            ),
+            Notice::DamagedSnapshot {
+                path,
+                event,
+                reason,
+                set_aside,
+            } => write!(
+                f,
+                "the snapshot at event {event} is damaged and was {} ({path:?}: {reason})",
+                if *set_aside { "set aside" } else { "skipped" }
+            ),
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! Reading the log, with no lock, while it may be growing.
+
+use super::Record;
+use super::frame::{HEAD_BYTES, Head, Place, Stop};
+use super::segment::Segment;
+use crate::disk::{Folder, Mode};
+use crate::error::{Error, Events, Result};
+
+/// The records of a log, in order. It holds one segment in memory.
+///
+/// After `None` it can be asked again, to follow a running ship; the newest records may then still
+/// be on their way to the disk. After an error it gives nothing more.
+pub struct Reader {
+    folder: Folder,
+    segments: Vec<Segment>,
+    segment: Segment,
+    /// Where the record of `event` should be. An offset of 0 means that the file is yet to be read.
+    place: Place,
+    event: u64,
+    /// The file's bytes as last read, with `place` at index `at`.
+    bytes: Vec<u8>,
+    at: usize,
+    /// Where the batch of the last record starts, in this segment.
+    batch_offset: u64,
+    torn: bool,
+    from: u64,
+    failed: bool,
+}
+
+impl Reader {
+    pub(crate) fn new(folder: Folder, from: u64) -> Result<Reader> {
+        let segments = Segment::list(&folder)?;
+        Reader::among(folder, segments, from.max(1))
+    }
+
+    fn among(folder: Folder, segments: Vec<Segment>, from: u64) -> Result<Reader> {
+        let Some(&segment) = segments.iter().rfind(|segment| segment.first <= from) else {
+            let last = segments.first().map(|segment| segment.first - 1);
+            return Err(Error::MissingEvents {
+                path: folder.path,
+                events: Events { first: 1, last },
+            });
+        };
+        Ok(Reader {
+            folder,
+            segments,
+            segment,
+            place: Place { salt: 0, offset: 0 },
+            event: segment.first,
+            bytes: Vec::new(),
+            at: 0,
+            batch_offset: 0,
+            torn: false,
+            from,
+            failed: false,
+        })
+    }
+
+    fn successor(&self) -> Option<Segment> {
+        let index = self.segments.partition_point(|&s| s <= self.segment);
+        self.segments.get(index).copied()
+    }
+
+    /// Reads what the file now holds from `place` on.
+    fn fill(&mut self) -> Result<()> {
+        let opened = self.segment.open(&self.folder, Mode::Read);
+        let (file, start) = opened.map_err(|error| match error {
+            Error::Damaged { reason, .. } => {
+                self.damaged(self.successor().map(|next| next.first - 1), &reason)
+            }
+            error => error,
+        })?;
+        if self.event == self.segment.first {
+            self.place = start;
+            self.batch_offset = start.offset;
+        }
+        self.bytes = file.read_up_to(self.place.offset, u64::MAX)?;
+        self.at = 0;
+        Ok(())
+    }
+
+    /// Steps over the next record, if what has been read holds it.
+    fn take(&mut self) -> Option<Head> {
+        let head = self.place.record(&self.bytes[self.at..], self.event)?;
+        if head.durable + 1 == head.event {
+            self.batch_offset = self.place.offset;
+        }
+        self.place = self.place.after(HEAD_BYTES + head.length);
+        self.at += HEAD_BYTES + head.length;
+        self.event += 1;
+        Some(head)
+    }
+
+    fn advance(&mut self) -> Result<Option<Head>> {
+        // A read that races with the writer can see later frames and miss earlier ones, so a fault
+        // is believed only if it is still there on a second look.
+        let mut looks = 0;
+        loop {
+            if let Some(next) = self.successor().filter(|next| next.first == self.event) {
+                self.segment = next;
+                self.place.offset = 0;
+                looks = 0;
+            }
+            if self.place.offset == 0 {
+                self.fill()?;
+            }
+            if let Some(head) = self.take() {
+                return Ok(Some(head));
+            }
+            if looks > 0 {
+                match self.judge() {
+                    Ok(()) => return Ok(None),
+                    Err(error) if looks > 1 => return Err(error),
+                    Err(_) => {}
+                }
+            }
+            looks += 1;
+            self.segments = Segment::list(&self.folder)?;
+            self.fill()?;
+        }
+    }
+
+    /// Succeeds if the log ends here.
+    fn judge(&mut self) -> Result<()> {
+        let stop = self.place.judge(&self.bytes[self.at..], self.event);
+        let last = self.successor().map(|next| next.first - 1);
+        match (stop, last) {
+            (Stop::Tail { torn }, None) => {
+                self.torn = torn;
+                Ok(())
+            }
+            (Stop::Tail { .. }, Some(_)) => Err(self.damaged(last, "the segment ends early")),
+            (Stop::Damaged { last }, _) => Err(self.damaged(Some(last), "bad checksum")),
+            (Stop::Closed, _) => Err(Error::MissingEvents {
+                path: self.folder.path.clone(),
+                events: self.events_to(last),
+            }),
+        }
+    }
+
+    fn events_to(&self, last: Option<u64>) -> Events {
+        let first = self.event;
+        Events { first, last }
+    }
+
+    fn damaged(&self, last: Option<u64>, reason: &str) -> Error {
+        Error::DamagedLog {
+            path: self.segment.path(&self.folder),
+            events: self.events_to(last),
+            reason: reason.into(),
+        }
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Result<Record, Error>;
+
+    fn next(&mut self) -> Option<Result<Record, Error>> {
+        while !self.failed {
+            match self.advance().transpose()? {
+                Ok(head) if head.event < self.from => {}
+                Ok(Head {
+                    event, mug, length, ..
+                }) => {
+                    let jam = self.bytes[self.at - length..self.at].to_vec();
+                    return Some(Ok(Record { event, mug, jam }));
+                }
+                Err(error) => {
+                    self.failed = true;
+                    return Some(Err(error));
+                }
+            }
+        }
+        None
+    }
+}
+
+/// Where a segment's records end.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub segment: Segment,
+    pub place: Place,
+    pub last_event: u64,
+}
+
+/// The end of a log that has been verified.
+pub(crate) struct Tail {
+    pub(super) folder: Folder,
+    pub(super) end: End,
+    pub(super) batch_offset: u64,
+    pub(super) torn: bool,
+    /// The segment before, if the last has no records. It may not have been closed yet.
+    pub(super) before: Option<End>,
+}
+
+impl Tail {
+    pub fn last_event(&self) -> u64 {
+        self.end.last_event
+    }
+}
+
+/// Checks that no segment is missing, and reads the last one and all that hold events from `from`.
+pub(crate) fn verify(folder: &Folder, from: u64) -> Result<Tail> {
+    let segments = Segment::list(folder)?;
+    // Reading from just before a gap is what finds which events it held.
+    let gap = (segments.windows(2)).find(|pair| pair[0].serial + 1 != pair[1].serial);
+    let from = match segments.first() {
+        Some(segment) if segment.first == 1 => gap.map_or(from, |pair| pair[0].first.min(from)),
+        _ => 1,
+    };
+    let end_of = |reader: &Reader| End {
+        segment: reader.segment,
+        place: reader.place,
+        last_event: reader.event - 1,
+    };
+    let mut reader = Reader::among(folder.clone(), segments, from)?;
+    while reader.advance()?.is_some() {}
+
+    let end = end_of(&reader);
+    let mut before = None;
+    if end.last_event > 0 && end.last_event < end.segment.first {
+        let mut earlier = Reader::among(folder.clone(), reader.segments, end.last_event)?;
+        while earlier.event <= end.last_event && earlier.advance()?.is_some() {}
+        before = Some(end_of(&earlier));
+    }
+    Ok(Tail {
+        folder: folder.clone(),
+        end,
+        batch_offset: reader.batch_offset,
+        torn: reader.torn,
+        before,
+    })
+}

@@ -1,0 +1,251 @@
+//! Group commit: a thread that syncs at once all that was pushed during the last sync.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use super::{Appender, Batch, Record};
+use crate::disk::Lock;
+use crate::error::{Doing, Error, Result};
+
+const QUEUE_BYTES: usize = 16 << 20;
+const RETRY_PERIOD: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 250 });
+
+/// What the log's thread reports.
+#[derive(Clone, Debug)]
+pub enum Progress {
+    /// This event and all before it will outlast a power cut, so their effects may leave.
+    Durable(u64),
+    /// The disk is full. Nothing is lost: the log keeps trying, and `Durable` follows once there
+    /// is space. It is reported once for each such wait.
+    DiskFull(Error),
+    /// The log takes no more events, and those not yet durable never will be. Stop the ship.
+    Failed(Error),
+}
+
+/// The writing end of the log. Dropping it is [`close`](Self::close) with no word of failure.
+pub struct Log {
+    shared: Arc<Shared>,
+    thread: Option<JoinHandle<Result<()>>>,
+    _lock: Lock,
+}
+
+struct Shared {
+    state: Mutex<State>,
+    /// Wakes the log's thread.
+    work: Condvar,
+    /// Wakes those who wait for it.
+    progress: Condvar,
+}
+
+struct State {
+    queue: VecDeque<Batch>,
+    /// The size of all that is not yet durable, the batch being written included.
+    pending_bytes: usize,
+    pushed: u64,
+    durable: u64,
+    /// Why the log is stuck. Only a full disk clears.
+    fault: Option<Error>,
+    /// How many writes have found the disk full.
+    refusals: u64,
+    /// Whether the log's thread is asleep for want of work. Waking it costs a system call.
+    idle: bool,
+    closing: bool,
+}
+
+impl Shared {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn wait_until(&self, done: impl Fn(&State) -> bool) -> MutexGuard<'_, State> {
+        let woken = self.progress.wait_while(self.state(), |state| !done(state));
+        woken.unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    fn has_room(&self) -> bool {
+        self.pending_bytes < QUEUE_BYTES
+    }
+
+    fn failure(&self) -> Option<&Error> {
+        self.fault.as_ref().filter(|error| !error.is_disk_full())
+    }
+}
+
+impl Log {
+    pub(crate) fn spawn(
+        appender: Appender,
+        lock: Lock,
+        report: impl FnMut(Progress) + Send + 'static,
+    ) -> Result<Log> {
+        let shared = Arc::new(Shared {
+            state: Mutex::new(State {
+                queue: VecDeque::new(),
+                pending_bytes: 0,
+                pushed: appender.last_event(),
+                durable: appender.last_event(),
+                fault: None,
+                refusals: 0,
+                idle: false,
+                closing: false,
+            }),
+            work: Condvar::new(),
+            progress: Condvar::new(),
+        });
+        let (path, theirs) = (appender.path().to_owned(), shared.clone());
+        let thread = thread::Builder::new()
+            .name("log".into())
+            .spawn(move || run(appender, &theirs, report))
+            .doing("start a thread to write", &path)?;
+        Ok(Log {
+            shared,
+            thread: Some(thread),
+            _lock: lock,
+        })
+    }
+
+    /// The last event in the log or pushed to it. The next must be one higher.
+    pub fn last_event(&self) -> u64 {
+        self.shared.state().pushed
+    }
+
+    /// The highest durable event.
+    pub fn durable_event(&self) -> u64 {
+        self.shared.state().durable
+    }
+
+    /// Whether [`push`](Self::push) would return at once. Ask before computing an event, so as to
+    /// stay responsive while the disk is full. Room comes with a [`Progress::Durable`].
+    pub fn has_room(&self) -> bool {
+        let state = self.shared.state();
+        state.has_room() || state.failure().is_some()
+    }
+
+    /// Queues the next event. It waits while the queue is full, at about 16 MiB.
+    pub fn push(&self, record: Record) -> Result<(), Error> {
+        let ready = |state: &State| state.has_room() || state.failure().is_some();
+        let mut state = self.shared.wait_until(ready);
+        if let Some(error) = state.failure() {
+            return Err(error.clone());
+        }
+        record.check(state.pushed + 1)?;
+        state.pushed = record.event;
+        state.pending_bytes += record.frame_bytes();
+        match state.queue.back_mut().filter(|batch| batch.has_room()) {
+            Some(batch) => batch.push(record),
+            None => {
+                let mut batch = Batch::default();
+                batch.push(record);
+                state.queue.push_back(batch);
+            }
+        }
+        let wake = std::mem::take(&mut state.idle);
+        drop(state);
+        if wake {
+            self.shared.work.notify_one();
+        }
+        Ok(())
+    }
+
+    /// Waits until all that was pushed is durable. If the disk is full it fails, and the events
+    /// stay queued.
+    pub fn flush(&self) -> Result<(), Error> {
+        self.watch().wait_for(self.last_event())
+    }
+
+    /// Makes all that was pushed durable, and ends the thread. A full disk gets one more try.
+    pub fn close(mut self) -> Result<(), Error> {
+        self.stop()
+    }
+
+    fn stop(&mut self) -> Result<()> {
+        self.shared.state().closing = true;
+        self.shared.work.notify_one();
+        match self.thread.take().map(JoinHandle::join) {
+            Some(Ok(result)) => result,
+            Some(Err(panic)) if !thread::panicking() => std::panic::resume_unwind(panic),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn watch(&self) -> Watch {
+        Watch(self.shared.clone())
+    }
+}
+
+impl Drop for Log {
+    fn drop(&mut self) {
+        let _ = self.stop();
+    }
+}
+
+/// Lets a snapshot wait for the log.
+#[derive(Clone)]
+pub(crate) struct Watch(Arc<Shared>);
+
+impl Watch {
+    pub fn check_pushed(&self, event: u64) -> Result<()> {
+        match event <= self.0.state().pushed {
+            true => Ok(()),
+            false => Err(Error::AheadOfLog { event }),
+        }
+    }
+
+    /// Waits until a pushed event is durable, or a write has failed since the call.
+    pub fn wait_for(&self, event: u64) -> Result<()> {
+        let refusals = self.0.state().refusals;
+        let state = self.0.wait_until(|state| {
+            let stuck = state.refusals > refusals || state.closing || state.failure().is_some();
+            state.durable >= event || stuck && state.fault.is_some()
+        });
+        match &state.fault {
+            Some(error) if state.durable < event => Err(error.clone()),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn run(mut appender: Appender, shared: &Shared, mut report: impl FnMut(Progress)) -> Result<()> {
+    while let Some(batch) = next_batch(shared) {
+        loop {
+            let last_try = shared.state().closing;
+            let Err(error) = appender.append(&batch) else {
+                break;
+            };
+            let mut state = shared.state();
+            state.refusals += 1;
+            let is_news = state.fault.replace(error.clone()).is_none();
+            drop(state);
+            shared.progress.notify_all();
+            if last_try || !error.is_disk_full() {
+                report(Progress::Failed(error.clone()));
+                return Err(error);
+            }
+            if is_news {
+                report(Progress::DiskFull(error));
+            }
+            let running = |state: &mut State| !state.closing;
+            drop((shared.work).wait_timeout_while(shared.state(), RETRY_PERIOD, running));
+        }
+        let mut state = shared.state();
+        state.durable = appender.last_event();
+        state.pending_bytes -= batch.bytes;
+        state.fault = None;
+        drop(state);
+        report(Progress::Durable(appender.last_event()));
+        shared.progress.notify_all();
+    }
+    appender.close()
+}
+
+fn next_batch(shared: &Shared) -> Option<Batch> {
+    let woken = shared.work.wait_while(shared.state(), |state| {
+        state.idle = state.queue.is_empty() && !state.closing;
+        state.idle
+    });
+    let mut state = woken.unwrap_or_else(PoisonError::into_inner);
+    state.queue.pop_front()
+}
