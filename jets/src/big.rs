@@ -15,3 +15,10 @@ pub(crate) fn from_big<'h>(heap: &'h Heap, number: &UBig) -> Result<Noun<'h>, Ha
 pub(crate) fn from_words<'h>(heap: &'h Heap, words: &[u64]) -> Result<Noun<'h>, Halt> {
     heap.atom_with(words.len(), |digits| digits.copy_from_slice(words))
 }
+
+/// The atom with these bytes, least significant first.
+pub(crate) fn from_bytes<'h>(heap: &'h Heap, bytes: &[u8]) -> Result<Noun<'h>, Halt> {
+    heap.atom_with(bytes.len().div_ceil(8), |digits| {
+        bytemuck::cast_slice_mut(digits)[..bytes.len()].copy_from_slice(bytes);
+    })
+}

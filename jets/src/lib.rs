@@ -4,16 +4,41 @@
 
 #![forbid(unsafe_code)]
 
-#[allow(dead_code)]
 mod big;
+mod bits;
+mod compiler;
 mod crypto;
 mod float;
-#[allow(dead_code)]
+mod list;
+mod long;
+mod math;
+mod order;
+mod parse;
 mod row;
+mod sample;
+mod serial;
+mod tree;
+mod virtualize;
 
 use vere_nock::jet::Jet;
 
 /// Every jet.
 pub fn table() -> Vec<Jet> {
-    [crypto::JETS, float::JETS].concat()
+    [
+        math::JETS,
+        bits::JETS,
+        order::JETS,
+        serial::JETS,
+        list::JETS,
+        list::calling::JETS,
+        tree::JETS,
+        tree::calling::JETS,
+        parse::JETS,
+        virtualize::JETS,
+        compiler::JETS,
+        compiler::caches::JETS,
+        crypto::JETS,
+        float::JETS,
+    ]
+    .concat()
 }
