@@ -83,7 +83,10 @@ pub fn print_slogs(
         let mark = ["", ">   ", ">>  ", ">>> "].get(priority as usize);
         let mark = mark.unwrap_or(&"");
         let text = wash(tank, columns().saturating_sub(mark.len()), SLOG_BYTES).text;
-        print(format!("{mark}{}", text.replace('\n', &format!("\n{mark}"))));
+        print(format!(
+            "{mark}{}",
+            text.replace('\n', &format!("\n{mark}"))
+        ));
     });
 }
 

@@ -62,7 +62,10 @@ fn decode(bytes: &[u8]) -> Result<String> {
             }
         },
     };
-    ensure!(!text.contains('\0'), "it holds zero bytes, so it is not text");
+    ensure!(
+        !text.contains('\0'),
+        "it holds zero bytes, so it is not text"
+    );
     // Ctrl-z ends a file in some Windows programs.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))

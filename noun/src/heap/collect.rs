@@ -28,8 +28,9 @@ pub trait Roots {
     /// Visits, once each, the words that keep nouns alive. It may skip those too old to move.
     fn strong(&mut self, generation: Generation, visit: &mut impl FnMut(&mut Word));
 
-    /// Drops cache entries that are of no more use, given what the strong words keep alive.
-    fn prune(&mut self, generation: Generation, is_live: &impl Fn(Word) -> bool);
+    /// In a full collection, drops the cache entries that are of no more use, given what the
+    /// strong words keep alive.
+    fn prune(&mut self, is_live: &impl Fn(Word) -> bool);
 
     /// Like [`strong`](Self::strong), for the cache entries that are left.
     fn cached(&mut self, generation: Generation, visit: &mut impl FnMut(&mut Word));
@@ -37,7 +38,7 @@ pub trait Roots {
 
 impl Roots for () {
     fn strong(&mut self, _: Generation, _: &mut impl FnMut(&mut Word)) {}
-    fn prune(&mut self, _: Generation, _: &impl Fn(Word) -> bool) {}
+    fn prune(&mut self, _: &impl Fn(Word) -> bool) {}
     fn cached(&mut self, _: Generation, _: &mut impl FnMut(&mut Word)) {}
 }
 
@@ -127,7 +128,7 @@ impl Heap {
         let top = unsafe {
             if generation == Generation::Full {
                 marks.trace(space);
-                extra.prune(generation, &|word| marks.is_live(word));
+                extra.prune(&|word| marks.is_live(word));
             }
             extra.cached(generation, &mut |word| marks.mark(*word));
             marks.trace(space);

@@ -39,7 +39,9 @@ pub fn run(args: Args) -> Result<()> {
     }
 
     let window = rustix::termios::tcgetwinsize(io::stdout()).ok();
-    let columns = window.map(|size| size.ws_col).filter(|&columns| columns > 0);
+    let columns = window
+        .map(|size| size.ws_col)
+        .filter(|&columns| columns > 0);
     let value = kernel.eval(&source.text, columns.unwrap_or(80).into());
     if let Ok(value) = &value {
         output::result(&value.text)?;

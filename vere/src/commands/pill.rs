@@ -42,7 +42,9 @@ pub fn run(Command::Inspect { pill, json }: Command) -> Result<()> {
 
 pub fn kelvins(kelvins: Kelvins) -> Map<String, Value> {
     let known = kelvins.known();
-    known.map(|(name, kelvin)| (name.into(), kelvin.into())).collect()
+    known
+        .map(|(name, kelvin)| (name.into(), kelvin.into()))
+        .collect()
 }
 
 pub struct PillFile {

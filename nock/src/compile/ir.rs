@@ -1,0 +1,158 @@
+//! The intermediate form: a register machine with forward jumps, for one formula.
+//!
+//! Register 0 is the subject. Along any path registers are written in order and once each, except
+//! where two branches join. So at a call every register below `top` holds a noun, which is why the
+//! collector needs no maps, and a hint's clue is still there to be read after a crash.
+
+use vere_noun::raw::Word;
+
+use super::scopes::{ScopeId, Scopes};
+
+pub(super) type Reg = u16;
+pub(super) type Label = usize;
+
+/// A noun as the compiler knows it.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Value {
+    Reg(Reg),
+    Constant(Word),
+    /// A cell that has not been built, and may never be: an index into a table of halves.
+    Pair(u32),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Test {
+    /// Crashes unless the register is a loobean.
+    Yes(Reg),
+    Cell(Reg),
+    Equal(Reg, Reg),
+    Is(Reg, Word),
+    /// A cell whose head is this direct atom.
+    Tagged(Reg, Word),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Callee {
+    /// Nock 2.
+    Formula { subject: Reg, formula: Reg },
+    /// Nock 9 on an arm of the battery.
+    Arm { core: Reg, axis: u32 },
+    /// The same, with a new sample: one register, or the two halves of a cell.
+    Slam {
+        core: Reg,
+        axis: u32,
+        sample: Reg,
+        second: Option<Reg>,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Inst {
+    Constant {
+        to: Reg,
+        value: Word,
+    },
+    Move {
+        to: Reg,
+        from: Reg,
+    },
+    Axis {
+        to: Reg,
+        from: Reg,
+        axis: Word,
+    },
+    Cons {
+        to: Reg,
+        head: Reg,
+        tail: Reg,
+    },
+    ConsHead {
+        to: Reg,
+        head: Word,
+        tail: Reg,
+    },
+    ConsTail {
+        to: Reg,
+        head: Reg,
+        tail: Word,
+    },
+    Edit {
+        to: Reg,
+        target: Reg,
+        axis: Word,
+        value: Reg,
+    },
+    Increment {
+        to: Reg,
+        from: Reg,
+    },
+    IsCell {
+        to: Reg,
+        from: Reg,
+    },
+    Equal {
+        to: Reg,
+        left: Reg,
+        right: Reg,
+    },
+    Label(Label),
+    Jump(Label),
+    /// Jumps if the test's result is `when`.
+    Branch {
+        test: Test,
+        when: bool,
+        target: Label,
+    },
+    /// Keeps the registers below `top`, which takes the product. With no `top`, a tail call.
+    Call {
+        callee: Callee,
+        top: Option<Reg>,
+    },
+    Return(Reg),
+    ReturnConstant(Word),
+    Crash,
+    /// Nock 12 on `[reference path]`. Like a call, it keeps the registers below `to`.
+    Scry {
+        to: Reg,
+        query: Reg,
+    },
+    /// Jumps with the remembered product in `to`, or leaves a token there for `Remember`.
+    Recall {
+        to: Reg,
+        subject: Reg,
+        formula: Word,
+        target: Label,
+    },
+    /// Replaces the token in `to` by the product.
+    Remember {
+        to: Reg,
+        subject: Reg,
+        formula: Word,
+        product: Reg,
+    },
+    Register {
+        core: Reg,
+        clue: Word,
+    },
+    RegisterComputed {
+        core: Reg,
+        clue: Reg,
+    },
+    Slog {
+        clue: Reg,
+    },
+    StartClock {
+        to: Reg,
+    },
+    StopClock {
+        start: Reg,
+        clue: Reg,
+    },
+}
+
+pub(super) struct Function {
+    /// Each instruction, with the trace hints that it lies under.
+    pub(super) insts: Vec<(Inst, ScopeId)>,
+    pub(super) labels: usize,
+    pub(super) scopes: Scopes,
+}
