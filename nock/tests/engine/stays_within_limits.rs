@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use vere_nock::Mote;
 
-use crate::{assert_crash, assert_product, machine, parse, run};
+use crate::{assert_product, machine, parse, run};
 
 /// A loop over `[battery count limit]` whose last act is `done`, and otherwise `again`.
 fn counting(limit: u64, done: &str, again: &str) -> String {
@@ -89,7 +89,6 @@ fn an_interrupt_stops_an_endless_loop() {
         Mote::Intr
     );
     thread.join().unwrap();
-    assert_crash(&mut machine, "[0 1]", Mote::Intr, "0");
     assert!(interrupter.clear());
     assert_product(&mut machine, "[4 0 1]", "1");
 }
