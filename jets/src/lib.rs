@@ -17,6 +17,7 @@ mod parse;
 mod row;
 mod sample;
 mod serial;
+mod text;
 mod tree;
 mod virtualize;
 
@@ -34,6 +35,10 @@ pub fn table() -> Vec<Jet> {
         tree::JETS,
         tree::calling::JETS,
         parse::JETS,
+        text::JETS,
+        text::aura::JETS,
+        text::diff::JETS,
+        text::names::JETS,
         virtualize::JETS,
         compiler::JETS,
         compiler::caches::JETS,
