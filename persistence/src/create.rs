@@ -156,13 +156,13 @@ impl Made<'_> {
     }
 
     fn make(&mut self, path: &Path) -> Result<()> {
-        if self.is_missing(path) {
-            if parent(path) != path && self.is_missing(parent(path)) {
-                self.make(parent(path))?;
-            }
-            self.folders.push(path.into());
+        let is_new = self.is_missing(path);
+        if is_new && parent(path) != path && self.is_missing(parent(path)) {
+            self.make(parent(path))?;
         }
-        self.disk.make_folder(path)
+        self.disk.make_folder(path)?;
+        self.folders.extend(is_new.then(|| path.into()));
+        Ok(())
     }
 
     fn sync(&self) -> Result<()> {

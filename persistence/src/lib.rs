@@ -42,6 +42,8 @@ mod import;
 mod log;
 mod pier;
 mod snapshot;
+#[cfg(test)]
+mod tests;
 
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};

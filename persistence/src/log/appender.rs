@@ -23,7 +23,7 @@ pub(crate) struct Tuning {
 impl Tuning {
     pub const DEFAULT: Tuning = Tuning {
         segment_bytes: 16 << 20,
-        growth_bytes: 256 << 10,
+        growth_bytes: 64 << 10,
     };
 }
 

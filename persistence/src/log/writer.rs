@@ -20,7 +20,7 @@ pub enum Progress {
     /// The disk is full. Nothing is lost: the log keeps trying, and `Durable` follows once there
     /// is space. It is reported once for each such wait.
     DiskFull(Error),
-    /// The log takes no more events, and those not yet durable never will be. Stop the ship.
+    /// The log takes no more events, and those not yet durable may be lost. Stop the ship.
     Failed(Error),
 }
 

@@ -17,7 +17,7 @@ const KEPT: usize = 2;
 /// to the file, unsynced, so that a first snapshot or a compaction does not double the memory used.
 const BUFFER_BYTES: u64 = if cfg!(test) { 32 << 10 } else { 32 << 20 };
 /// Garbage that is not worth a compaction.
-const SLACK_BYTES: u64 = 64 << 20;
+const SLACK_BYTES: u64 = if cfg!(test) { 64 << 10 } else { 64 << 20 };
 const SET_ASIDE: &str = ".damaged";
 
 /// Saves snapshots of one heap, one at a time: the heap that [`Pier::start`](crate::Pier::start)
@@ -134,6 +134,8 @@ impl Snapshots {
     ) -> Result<(), Error> {
         let _ = self.wait(heap);
         self.log.check_pushed(event)?;
+        let newest = self.newest().map_or(0, |saved| saved.event);
+        assert!(newest <= event, "a snapshot older than the last");
         let serial = self.next_serial;
         self.next_serial += 1;
         let (before, files) = match self.image.clone() {
