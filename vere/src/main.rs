@@ -1,9 +1,17 @@
 //! The `vere` command.
 
 mod commands;
+mod console;
+mod drivers;
 mod engine;
+mod event;
 mod output;
+mod progress;
+mod secrets;
+mod ship;
+mod signals;
 mod source;
+mod state;
 
 use std::process::ExitCode;
 

@@ -1,0 +1,89 @@
+//! `vere boot`. The ship is booted in memory, and its pier is made only once that has worked.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+use vere_noun::{Date, Root, Ship};
+use vere_persistence::{Identity, Pier, Record};
+use vere_pill::Birth;
+
+use super::pill::PillFile;
+use crate::progress::Progress;
+use crate::ship::{self, Activity, Options, Stopped, Store};
+use crate::state::{Player, State};
+use crate::{output, signals};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder to make the ship in; it must be new or empty
+    pier: PathBuf,
+    /// Make a ship for development, with this name, such as zod
+    #[arg(long, value_name = "SHIP", required = true)]
+    fake: Ship,
+    /// The brass or solid pill to boot from
+    #[arg(long)]
+    pill: Option<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    Pier::check_vacant(&args.pier)?;
+    let file = PillFile::read(args.pill.as_deref(), "a brass or solid")?;
+    let activity = signals::watch(args.options.is_interactive(), 1)?;
+    let (state, identity, records) = match boot(&args, file, &activity) {
+        Err(error) if error.is::<Stopped>() => bail!("interrupted; no pier was made"),
+        booted => booted?,
+    };
+    let pier = Pier::create(&args.pier, identity, records)?;
+    let (mut store, _) = Store::open(&pier, &args.options, activity.clone())?;
+    // Without one, a kill would cost the whole boot again.
+    store.hasten_snapshot();
+    ship::run(&pier, state, store, activity, args.options, true)
+}
+
+fn boot(
+    args: &Args,
+    file: PillFile,
+    activity: &Arc<Activity>,
+) -> Result<(State, Identity, Vec<Record>)> {
+    let mut birth = Birth {
+        ship: args.fake,
+        entropy: [0; 64],
+        now: Date::now(),
+        verbose: false,
+    };
+    getrandom::fill(&mut birth.entropy).context("cannot get entropy from the system")?;
+    let heap = args.options.memory.heap()?;
+    let events = file.named(file.parse(&heap)?.boot_events(&heap, &birth))?;
+    drop(file);
+    let identity = Identity {
+        ship: args.fake.0,
+        fake: true,
+        lifecycle: events.lifecycle.len() as u64,
+    };
+    let record = |(noun, event): (&Root, u64)| {
+        let jam = heap.get(noun).jam()?;
+        Ok(Record { event, mug: 0, jam })
+    };
+    let all = events.lifecycle.iter().chain(&events.events);
+    let mut records = all.zip(1..).map(record).collect::<Result<Vec<_>>>()?;
+
+    output::note(format_args!("{}: booting", args.fake));
+    let progress = Progress::start("boot", 0, records.len() as u64, activity.clone());
+    let player = Player {
+        activity,
+        progress: &progress,
+        memory: args.options.memory,
+        check_jets: false,
+    };
+    let failed = "the boot failed, and no pier was made";
+    let state = player.lifecycle(player.machine(heap)?, events.lifecycle);
+    let mut state = state.context(failed)?;
+    for event in events.events {
+        player.poke(&mut state, event).context(failed)?;
+        records[state.event as usize - 1].mug = state.kernel.mug();
+    }
+    Ok((state, identity, records))
+}

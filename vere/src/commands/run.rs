@@ -1,0 +1,56 @@
+//! `vere run`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use vere_persistence::Pier;
+
+use crate::progress::Progress;
+use crate::ship::{self, Options, Stopped, Store};
+use crate::state::Player;
+use crate::{output, signals};
+
+#[derive(clap::Args)]
+pub struct Args {
+    pier: PathBuf,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub fn run(Args { pier, options }: Args) -> Result<()> {
+    let activity = signals::watch(options.is_interactive(), 0)?;
+    let pier = Pier::open(&pier)?;
+    let (mut store, snapshot) = Store::open(&pier, &options, activity.clone())?;
+    let saved = snapshot.as_ref().map_or(0, |snapshot| snapshot.event);
+    let last = store.last_event();
+    if saved < last {
+        output::note(format_args!(
+            "vere: replaying events {} to {last}",
+            saved + 1
+        ));
+    }
+
+    let progress = Progress::start("replay", saved, last, activity.clone());
+    let player = Player {
+        activity: &activity,
+        progress: &progress,
+        memory: options.memory,
+        check_jets: false,
+    };
+    let failed = || format!("cannot start the ship in {:?}", pier.path());
+    let mut state = match player.resume(&pier, snapshot) {
+        Err(error) if error.is::<Stopped>() => return Ok(()),
+        state => state.with_context(failed)?,
+    };
+    let tend = |state: &mut _| store.tend(state, progress.printer());
+    match player.catch_up(&pier, &mut state, last, tend) {
+        // What has been replayed need not be replayed again.
+        Err(error) if error.is::<Stopped>() => return store.close(&mut state),
+        result => result.with_context(failed)?,
+    }
+    drop(progress);
+    if saved < last {
+        store.hasten_snapshot();
+    }
+    ship::run(&pier, state, store, activity, options, false)
+}

@@ -1,0 +1,69 @@
+//! What the kernel asks of the runtime itself, on whatever wire.
+
+use anyhow::Result;
+use vere_noun::{Heap, Mismatch, Noun};
+
+use crate::ship::{Driver, Event, Port};
+
+pub struct Arvo;
+
+/// Asks every vane to drop its caches. Priority 0 is the most urgent.
+pub struct Trim(u64);
+
+impl Event for Trim {
+    fn ovum<'h>(&self, heap: &'h Heap) -> Noun<'h> {
+        heap.cell(heap.list(["", "arvo"]), ("trim", self.0))
+    }
+}
+
+pub enum Effect {
+    Exit,
+    Trim(u64),
+    Compact,
+    Upgraded,
+}
+
+impl Driver for Arvo {
+    const NAME: &'static str = "arvo";
+    type Event = Trim;
+    type Effect = Effect;
+
+    fn effect(_wire: Noun<'_>, card: Noun<'_>) -> Result<Option<Effect>, Mismatch> {
+        let (tag, data) = card.cell()?;
+        Ok(match &*tag.atom()?.bytes() {
+            b"exit" | b"logo" => Some(Effect::Exit),
+            b"trim" => Some(Effect::Trim(data.u64()?)),
+            b"pack" | b"meld" => Some(Effect::Compact),
+            b"vega" => Some(Effect::Upgraded),
+            _ => None,
+        })
+    }
+
+    async fn run(mut port: Port<Self>) -> Result<()> {
+        let console = &port.context.console;
+        if port.ship.peek(lag, is_yes).await == Some(true) {
+            console.note("vere: a kernel update is waiting for a newer version of vere");
+        }
+        drop(port.starting);
+        while let Some(effect) = port.effects.recv().await {
+            match effect {
+                Effect::Exit => port.ship.stop(),
+                // A full queue is a queue of trims, and one more would add nothing.
+                Effect::Trim(priority) => drop(port.ship.try_poke(Trim(priority))),
+                Effect::Compact => port.ship.compact().await,
+                Effect::Upgraded => console.note("vere: the kernel was upgraded"),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Has the kernel refused an update because the runtime is too old for it?
+fn lag(heap: &Heap) -> Noun<'_> {
+    let anyone = heap.cell(0, 0);
+    heap.noun((anyone, false, "once", "", "", heap.list(["zen", "lag"])))
+}
+
+fn is_yes(found: Noun<'_>) -> Option<bool> {
+    found.tail().ok()?.loobean().ok()
+}

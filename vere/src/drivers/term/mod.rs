@@ -1,0 +1,166 @@
+//! The terminal: keys go to Dill, which edits the line, and its blits go to the console.
+
+mod belt;
+mod decode;
+mod input;
+mod put;
+
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use tokio::sync::{mpsc, watch};
+use vere_noun::{Heap, Mismatch, Noun};
+
+use crate::ship::{Context, Driver, Event, Handle, Port, Starting, wire_starts};
+use belt::{Belt, control};
+use decode::Output;
+
+/// Keys, and lines of a paste, that may be typed ahead of the kernel.
+const TYPE_AHEAD: usize = 1 << 16;
+/// Piped lines need no backlog: the pipe is one.
+const LINES_AHEAD: usize = 16;
+const INTERRUPT_RETRY: Duration = Duration::from_millis(25);
+
+pub struct Term;
+
+pub enum Input {
+    Belt(Belt),
+    Resize(u16, u16),
+    Refresh,
+}
+
+impl Event for Input {
+    fn ovum<'h>(&self, heap: &'h Heap) -> Noun<'h> {
+        let card = match *self {
+            Input::Belt(ref belt) => heap.cell("belt", belt.noun(heap)),
+            Input::Resize(columns, rows) => {
+                heap.noun(("blew", u64::from(columns), u64::from(rows)))
+            }
+            Input::Refresh => heap.cell("hail", 0),
+        };
+        heap.cell(heap.list(["d", "term", "1"]), card)
+    }
+}
+
+impl Driver for Term {
+    const NAME: &'static str = "term";
+    type Event = Input;
+    type Effect = Output;
+
+    fn effect(wire: Noun<'_>, card: Noun<'_>) -> Result<Option<Output>, Mismatch> {
+        match card.cell()? {
+            (tag, blits) if tag.is("blit") && wire_starts(wire, "term") => {
+                decode::output(blits).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    async fn run(port: Port<Self>) -> Result<()> {
+        let console = port.context.console.clone();
+        let interactive = console.is_interactive();
+        let (inputs, typed) = mpsc::channel(if interactive { TYPE_AHEAD } else { LINES_AHEAD });
+        let (cancel, cancelled) = watch::channel(Instant::now());
+        let reader = input::Reader {
+            inputs,
+            cancel,
+            ship: port.ship.clone(),
+            console,
+        };
+        let no_tty = port.context.options.no_tty;
+        let thread = thread::Builder::new().name("input".into());
+        if interactive {
+            thread.spawn(move || reader.keyboard())?;
+        } else if !port.context.options.exit {
+            thread.spawn(move || reader.lines(no_tty))?;
+        }
+        let (done, handled) = watch::channel(Instant::now());
+        let input = async {
+            tokio::join!(
+                send(&port.ship, &port.context, port.starting, typed, done),
+                interrupt(&port.ship, cancelled, handled),
+            );
+            // The end of the input is not the end of the output.
+            std::future::pending().await
+        };
+        tokio::select! {
+            () = show(port.effects, &port.context) => {}
+            () = input => {}
+        }
+        Ok(())
+    }
+}
+
+async fn show(mut effects: mpsc::Receiver<Output>, context: &Arc<Context>) {
+    while let Some(Output { blits, files }) = effects.recv().await {
+        for file in files {
+            let context = context.clone();
+            let save = move || {
+                if let Err(error) = file.save(&context.pier) {
+                    let path = file.path.join("/");
+                    let text = format!("term: did not save /{path}: {error:#}");
+                    context.console.note(text);
+                }
+            };
+            let _ = tokio::task::spawn_blocking(save).await;
+        }
+        context.console.blits(blits);
+    }
+}
+
+/// Sends one input at a time, so that what is typed meanwhile becomes a single event.
+async fn send(
+    ship: &Handle<Term>,
+    context: &Context,
+    starting: Starting,
+    mut typed: mpsc::Receiver<Input>,
+    handled_cancel: watch::Sender<Instant>,
+) {
+    let (columns, rows) = context.console.size();
+    ship.poke(Input::Resize(columns, rows)).await;
+    ship.poke(Input::Refresh).await.await;
+    drop(starting);
+    ship.live().await;
+
+    let mut next = typed.recv().await;
+    while let Some(mut input) = next.take() {
+        while let Ok(later) = typed.try_recv() {
+            match (&mut input, later) {
+                (Input::Belt(Belt::Text(text)), Input::Belt(Belt::Text(more))) => *text += &more,
+                (Input::Resize(..), later @ Input::Resize(..)) => input = later,
+                (_, later) => {
+                    next = Some(later);
+                    break;
+                }
+            }
+        }
+        let cancels = matches!(&input, Input::Belt(belt) if *belt == control('c'));
+        let sent = Instant::now();
+        ship.poke(input).await.await;
+        if cancels {
+            handled_cancel.send_replace(sent);
+        }
+        if next.is_none() {
+            next = typed.recv().await;
+        }
+    }
+}
+
+/// Makes each ctrl-c stop one slow event: the one that was running, or one typed before it.
+async fn interrupt(
+    ship: &Handle<Term>,
+    mut cancelled: watch::Receiver<Instant>,
+    handled: watch::Receiver<Instant>,
+) {
+    while cancelled.changed().await.is_ok() {
+        loop {
+            let asked = *cancelled.borrow_and_update();
+            if *handled.borrow() >= asked || ship.interrupt(asked) {
+                break;
+            }
+            tokio::time::sleep(INTERRUPT_RETRY).await;
+        }
+    }
+}

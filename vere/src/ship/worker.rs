@@ -1,0 +1,308 @@
+//! The kernel thread's loop: one job at a time, from the queues to the log.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context as _, Result, anyhow};
+use vere_nock::{Crash, Mote};
+use vere_noun::{Date, Heap, Noun, Root};
+use vere_persistence::Record;
+use vere_pill::Kernel;
+
+use super::activity::Cause;
+use super::driver::Failure;
+use super::queues::{Answer, Job, Next, Question, Queues, Release, Work};
+use super::registry::Router;
+use super::{Activity, Context, Outcome, Stopped, Store, Task};
+use crate::state::State;
+use crate::{engine, event, output};
+
+const SECOND: u128 = 1 << 64;
+/// The least time between two events: 2^-16 seconds.
+const TICK: u128 = 1 << 48;
+
+pub struct Worker {
+    state: State,
+    store: Store,
+    router: Router,
+    context: Arc<Context>,
+    activity: Arc<Activity>,
+    last_date: Date,
+}
+
+/// A crash, rendered both for the kernel and for people.
+struct Goof {
+    tang: Root,
+    failure: Failure,
+}
+
+impl Worker {
+    pub fn new(
+        mut state: State,
+        store: Store,
+        router: Router,
+        context: Arc<Context>,
+        activity: Arc<Activity>,
+    ) -> Worker {
+        let (sized, printed) = (context.console.clone(), context.console.clone());
+        engine::print_slogs(
+            state.kernel.machine_mut(),
+            move || sized.columns().into(),
+            move |text| printed.note(text),
+        );
+        Worker {
+            state,
+            store,
+            router,
+            context,
+            activity,
+            last_date: Date(0),
+        }
+    }
+
+    /// Serves until the queues close, then saves the ship.
+    pub fn serve(mut self, queues: &Queues) -> Result<()> {
+        match self.start().and_then(|()| self.take_jobs(queues)) {
+            Err(error) if !error.is::<Stopped>() => Err(error),
+            _ => self.store.close(&mut self.state),
+        }
+    }
+
+    fn take_jobs(&mut self, queues: &Queues) -> Result<()> {
+        let console = self.context.console.clone();
+        let note = |text: String| console.note(text);
+        loop {
+            self.store.tend(&mut self.state, note);
+            self.store.wait_for_room(&self.activity, note);
+            match queues.next(self.store.deadline()) {
+                Next::Job(job) if !self.activity.is_stopping() => {
+                    let began = Instant::now();
+                    self.work(job)?;
+                    self.state.after_work(began, note);
+                }
+                Next::Deadline => {}
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    /// The events that begin every run, ahead of any driver's.
+    fn start(&mut self) -> Result<()> {
+        let now = self.now();
+        let heap = self.state.kernel.heap();
+        let wyrd = heap.root((now, vere_pill::wyrd(heap, now)));
+        let task = self.task(heap.get(&wyrd), None, None);
+        let effects = self.compute(task, |kernel| kernel.poke(&wyrd))?;
+        let effects = effects.map_err(|goof| {
+            let trace = goof.failure.trace;
+            anyhow!("the kernel does not accept this runtime; upgrade vere\n{trace}")
+        })?;
+        vere_pill::check_wend(self.state.kernel.heap().get(&effects))?;
+        self.commit(&wyrd, &effects)?;
+
+        let mut entropy = [0; 64];
+        getrandom::fill(&mut entropy).context("cannot get entropy from the system")?;
+        let heap = self.state.kernel.heap();
+        let wire = heap.list(["", "arvo"]);
+        let quiet = heap.root((wire, "verb", Some(true)));
+        for ovum in [heap.root((wire, "wack", &entropy[..])), quiet] {
+            self.poke(&ovum, None, None)?;
+        }
+        Ok(())
+    }
+
+    fn work(
+        &mut self,
+        Job {
+            driver,
+            work,
+            place,
+        }: Job,
+    ) -> Result<()> {
+        drop(place);
+        let release: Release = match work {
+            Work::Poke { event, reply } => {
+                let limit = self.context.options.event_timeout.or(event.time_limit());
+                let outcome = match self.at_edge(|heap| heap.root(event.ovum(heap))) {
+                    Some(ovum) => self.poke(&ovum, Some(driver), limit)?,
+                    None => Outcome::Failed(Failure {
+                        mote: "fail",
+                        trace: "the driver could not encode the event".into(),
+                    }),
+                };
+                Box::new(move || drop(reply.send(outcome)))
+            }
+            Work::Peek { question, answer } => match self.peek(question, answer, driver)? {
+                Some(release) => release,
+                None => return Ok(()),
+            },
+            Work::Compact => {
+                let text = match self.store.compact(&mut self.state) {
+                    Ok(bytes) => format!("vere: the state is compacted to {}", output::size(bytes)),
+                    Err(error) => format!("warning: the state was not compacted: {error}"),
+                };
+                self.context.console.note(text);
+                return Ok(());
+            }
+        };
+        self.store.hold(self.state.event, vec![release]);
+        Ok(())
+    }
+
+    /// Runs a driver's code, whose bugs must not stop the ship.
+    fn at_edge<T>(&self, code: impl FnOnce(&Heap) -> T) -> Option<T> {
+        catch_unwind(AssertUnwindSafe(|| code(self.state.kernel.heap()))).ok()
+    }
+
+    fn peek(
+        &mut self,
+        question: Question,
+        answer: Answer,
+        driver: usize,
+    ) -> Result<Option<Release>> {
+        let Some(request) = self.at_edge(|heap| heap.root(question(heap))) else {
+            return Ok(None);
+        };
+        let task = Task {
+            driver: Some(driver),
+            time_limit: self.context.options.event_timeout,
+            ..Task::new(None, "a peek".into())
+        };
+        let found = self.compute(task, |kernel| kernel.peek(&request))?;
+        let found = found.ok().flatten();
+        Ok(found.and_then(|found| self.at_edge(|heap| answer(heap.get(&found)))))
+    }
+
+    /// Applies and logs `[wire card]`, or else a `%crud` that tells the kernel why it failed.
+    ///
+    /// These are two tasks, so an interrupt that is meant for the event cannot reach its `%crud`.
+    fn poke(
+        &mut self,
+        ovum: &Root,
+        driver: Option<usize>,
+        limit: Option<Duration>,
+    ) -> Result<Outcome> {
+        let now = self.now();
+        let heap = self.state.kernel.heap();
+        let event = heap.root((now, ovum));
+        let task = self.task(heap.get(&event), driver, limit);
+        let Goof { tang, failure } = match self.compute(task, |kernel| kernel.poke(&event))? {
+            Ok(effects) => return self.commit(&event, &effects).map(|()| Outcome::Committed),
+            Err(goof) => goof,
+        };
+        // An %evil event is a forgery, and logging forgeries would let anyone fill the disk.
+        if failure.mote == Mote::Evil.term() {
+            return Ok(Outcome::Failed(failure));
+        }
+
+        let now = self.now();
+        let heap = self.state.kernel.heap();
+        let goof = (failure.mote, &tang);
+        let crud = heap.root((now, heap.list(["", "arvo"]), "crud", goof, ovum));
+        let task = self.task(heap.get(&crud), driver, limit);
+        match self.compute(task, |kernel| kernel.poke(&crud))? {
+            Ok(effects) => {
+                self.commit(&crud, &effects)?;
+                Ok(Outcome::Replaced(failure))
+            }
+            Err(Goof {
+                failure: second, ..
+            }) => {
+                let label = event::label(self.state.kernel.heap().get(ovum));
+                let lines = [
+                    &failure.trace,
+                    &format!("vere: {label} failed (%{})", failure.mote),
+                    &second.trace,
+                    &format!("vere: so did its %crud (%{}); nothing changed", second.mote),
+                ];
+                for text in lines.into_iter().filter(|text| !text.is_empty()) {
+                    self.context.console.note(text);
+                }
+                Ok(Outcome::Failed(failure))
+            }
+        }
+    }
+
+    fn task(&self, event: Noun<'_>, driver: Option<usize>, time_limit: Option<Duration>) -> Task {
+        let label = event::label(event.tail().unwrap_or(event));
+        Task {
+            driver,
+            time_limit,
+            ..Task::new(Some(self.state.event + 1), label)
+        }
+    }
+
+    /// Runs Nock as an interruptible task. What a stop interrupts never happened.
+    fn compute<T>(
+        &mut self,
+        task: Task,
+        work: impl FnOnce(&mut Kernel) -> Result<T, Crash>,
+    ) -> Result<Result<T, Goof>, Stopped> {
+        let kernel = &mut self.state.kernel;
+        let interrupter = kernel.heap().interrupter();
+        let (crash, cause) =
+            match (self.activity).during(task.clone(), interrupter.clone(), || work(kernel)) {
+                (Ok(product), _) => return Ok(Ok(product)),
+                (Err(_), Some(Cause::Stop)) => return Err(Stopped),
+                (Err(crash), cause) => (crash, cause),
+            };
+        let console = &self.context.console;
+        let mote = match (crash.mote, cause) {
+            (Mote::Intr, Some(Cause::Timeout)) => {
+                console.note(format!("vere: {} ran out of time", task.name()));
+                "alrm"
+            }
+            (Mote::Intr, _) => {
+                console.note(format!("vere: {} was interrupted", task.name()));
+                Mote::Intr.term()
+            }
+            (Mote::Meme, _) => {
+                let budget = output::size(self.context.options.memory.bytes);
+                let name = task.name();
+                console.note(format!(
+                    "vere: {name} ran out of memory (--memory is {budget})"
+                ));
+                Mote::Meme.term()
+            }
+            (mote, _) => mote.term(),
+        };
+        // A trace holds traps, so rendering it is Nock too, and need not end.
+        let task = Task {
+            began: Instant::now(),
+            ..task
+        };
+        let (goof, _) = self
+            .activity
+            .during(task, interrupter, || kernel.goof(crash));
+        let trace = goof.failure(kernel.heap()).trace.join("\n");
+        Ok(Err(Goof {
+            tang: goof.tang,
+            failure: Failure { mote, trace },
+        }))
+    }
+
+    /// Logs an event that the kernel has taken, and holds its effects until it is durable.
+    fn commit(&mut self, event: &Root, effects: &Root) -> Result<()> {
+        let heap = self.state.kernel.heap();
+        self.state.event += 1;
+        self.store.push(Record {
+            event: self.state.event,
+            mug: self.state.kernel.mug(),
+            jam: heap.get(event).jam()?,
+        })?;
+        let effects = heap.get(effects).items().flatten();
+        let releases =
+            effects.filter_map(|effect| self.router.route(effect, &self.context.console));
+        self.store.hold(self.state.event, releases.collect());
+        Ok(())
+    }
+
+    /// The clock's time, nudged so that dates rise, unless the clock has been set back.
+    fn now(&mut self) -> Date {
+        let (clock, least) = (Date::now().0, self.last_date.0 + TICK);
+        let is_close_behind = clock < least && least - clock < SECOND;
+        self.last_date = Date(if is_close_behind { least } else { clock });
+        self.last_date
+    }
+}
