@@ -3,6 +3,7 @@
 mod import_changes_nothing;
 mod log_names_damage;
 mod log_outlasts_faults;
+mod old_piers_still_open;
 mod pier_has_one_owner;
 mod power_cuts_lose_nothing;
 mod snapshots_are_sound;
