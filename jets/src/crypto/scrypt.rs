@@ -123,9 +123,9 @@ impl Costs {
         if !rows.is_power_of_two() || bytes > MOST_BYTES {
             return Err(Bail::Exit);
         }
-        // C Vere leaves a table of one row to the Hoon, which crashes on these lengths.
-        if rows == 1 && !(1..=MOST_BYTES).contains(&output_bytes) {
-            return Err(Bail::Punt);
+        // C Vere leaves a table of one row to the Hoon, which has this limit.
+        if rows == 1 && output_bytes > MOST_BYTES {
+            return Err(Bail::Exit);
         }
         Ok(Costs {
             rows,

@@ -66,18 +66,21 @@ pub fn hashes() -> Vec<Case> {
     let plain = [many(8, &mut raw), vec![v![0, 0], v![7, 7], v![1, 512]]].concat();
     let odd = vec![v![1, 300_001], v![bex(300), 300_000]];
     cases.push(case("og/raw", "|=([a=@ b=@] (~(raw og a) b))", plain, odd));
-    let mut blake = || v![text(random, 300), text(random, 80), random.below(80)];
+    // The Hoon misreads a block that starts with eight zero bytes.
+    let mut full = || {
+        let (message, key) = (random.bits(2400), random.bits(640));
+        let (message, key) = (v![random.below(300), message], v![random.below(80), key]);
+        v![message, key, random.below(80)]
+    };
     let edges = vec![
         v![v![0, 0], v![0, 0], 0],
-        v![v![0, 0], v![bex(70), 1], bex(70)],
+        v![v![0, 0], v![bex(70), bex(511)], bex(70)],
     ];
-    let plain = [many(5, &mut blake), edges].concat();
-    cases.push(case(
-        "blake2b",
-        "blake2b:blake:crypto",
-        plain,
-        many(20, blake),
-    ));
+    let plain = [many(6, &mut full), edges].concat();
+    let odd = many(20, || {
+        v![text(random, 300), text(random, 80), random.below(80)]
+    });
+    cases.push(case("blake2b", "blake2b:blake:crypto", plain, odd));
 
     let hoon = "|=([b=@ o=@ k=byts m=byts] (hmac:hmac:crypto [sha-256l:sha b o] k m))";
     let mut hmac = |block: usize| {
@@ -121,10 +124,10 @@ pub fn key_derivation() -> Vec<Case> {
                 v![3, 1, 1, 1],
                 v![0, 1, 1, 1],
                 v![2, 0, 1, 1],
-                v![1, 1, 1, 0],
             ],
             vec![
                 v![2, 1, 1, 0],
+                v![1, 1, 1, 0],
                 v![65_536, 1, 1, 8],
                 v![bex(30), 1, 1, 8],
                 v![0, 0, 0, 0],

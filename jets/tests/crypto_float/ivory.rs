@@ -77,7 +77,7 @@ topics!(hashes key_derivation ciphers ed25519 secp256k1 floats rounding_and_prin
 fn hmac_from_rfc_4231() {
     let mut kernel = boot();
     let (key, text) = (byts("Jefe"), byts("what do ya want for nothing?"));
-    let product = kernel.wish(&format!("(hmac-sha256l:hmac:crypto {key:?} {text:?})"));
+    let product = kernel.wish(&format!("(slum hmac-sha256l:hmac:crypto {key:?} {text:?})"));
     let expected = be("5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843");
     assert_eq!(
         Value::of(kernel.heap().get(&product.unwrap())),
