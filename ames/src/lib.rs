@@ -1,0 +1,1 @@
+//! Packets, lanes and routing for Ames, with no sockets or clock.
