@@ -7,7 +7,7 @@ use vere_nock::jet::Checking;
 use vere_noun::Heap;
 use vere_pill::{Kernel, Pill, read_file};
 
-use crate::cases::{self, Case};
+use crate::cases::Case;
 use crate::value::{Value, be, byts};
 
 pub fn boot() -> Kernel {
@@ -62,11 +62,13 @@ macro_rules! topics {
             fn agree_with_their_nock() {
                 super::agree_with_their_nock(crate::cases::$topic());
             }
-        })*
 
-        pub fn all_cases() -> Vec<Vec<Case>> {
-            vec![$(cases::$topic()),*]
-        }
+            #[test]
+            #[ignore = "needs VERE_PEER and ivory-417.pill"]
+            fn agree_with_the_peer() {
+                crate::peer::agree_with_the_peer(crate::cases::$topic());
+            }
+        })*
     };
 }
 

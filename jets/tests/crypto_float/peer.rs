@@ -4,11 +4,11 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use crate::cases::Case;
-use crate::ivory::{all_cases, boot};
+use crate::ivory::boot;
 use crate::value::Value;
 
 /// Products, crashes and traces are compared by their mugs.
-fn agree_with_the_peer(cases: Vec<Case>) {
+pub fn agree_with_the_peer(cases: Vec<Case>) {
     let peer = std::env::var_os("VERE_PEER").expect("VERE_PEER names C Vere 4.5");
     let samples = |case: &Case| [&case.odd[..], &case.plain[..case.plain.len().min(200)]].concat();
     let programs = cases.iter().map(|case| {
@@ -54,10 +54,4 @@ fn agree_with_the_peer(cases: Vec<Case>) {
     let differing = (0..names.len()).filter(|&index| ours[index] != theirs[index]);
     let differing: Vec<&str> = differing.map(|index| &*names[index]).collect();
     assert!(differing.is_empty(), "{}", differing.join("\n"));
-}
-
-#[test]
-#[ignore = "needs VERE_PEER and ivory-417.pill"]
-fn every_topic_agrees() {
-    all_cases().into_iter().for_each(agree_with_the_peer);
 }
