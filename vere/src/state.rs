@@ -1,8 +1,11 @@
 //! A kernel at some event, and bringing it there from a snapshot or from the start of the log.
 
+use std::sync::mpsc;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use vere_nock::Machine;
 use vere_noun::Root;
 use vere_persistence::{Pier, Record, Snapshot};
 use vere_pill::Kernel;
@@ -14,6 +17,8 @@ use crate::{event, output};
 
 /// After work as slow as this, it is worth asking whether jets are missing.
 const SLOW: Duration = Duration::from_secs(1);
+/// A lifecycle names its first jets well within this.
+const PROBE: Duration = Duration::from_millis(200);
 
 pub struct State {
     pub kernel: Kernel,
@@ -70,7 +75,7 @@ impl Player<'_> {
     /// The state in `snapshot`, or with none, the state after the log's lifecycle.
     pub fn resume(&self, pier: &Pier, snapshot: Option<Snapshot>) -> Result<State> {
         let Some(snapshot) = snapshot else {
-            let machine = self.machine(self.memory.heap()?)?;
+            let machine = engine::machine(self.memory.heap()?, self.check_jets)?;
             let count = pier.identity().lifecycle;
             let records = pier.read(1)?.take(count as usize);
             let events = records
@@ -82,28 +87,27 @@ impl Player<'_> {
             );
             return self.lifecycle(machine, events);
         };
-        let kernel = Kernel::restore(self.machine(snapshot.heap)?, &snapshot.root)?;
-        let state = self.state(kernel, snapshot.event);
+        let mut machine = engine::machine(snapshot.heap, self.check_jets)?;
+        engine::print_slogs(&mut machine, || 80, self.progress.printer());
+        let kernel = Kernel::restore(machine, &snapshot.root)?;
+        let state = self.state(kernel, snapshot.event, None);
         if let Some(record) = pier.read(state.event)?.next() {
             state.check_mug("in the snapshot", record?.mug)?;
         }
         Ok(state)
     }
 
-    pub fn machine(&self, heap: vere_noun::Heap) -> Result<vere_nock::Machine> {
-        let mut machine = engine::machine(heap, self.check_jets)?;
-        engine::print_slogs(&mut machine, || 80, self.progress.printer());
-        Ok(machine)
-    }
-
     /// Makes a kernel from a log's first events.
-    pub fn lifecycle(&self, machine: vere_nock::Machine, events: Vec<Root>) -> Result<State> {
+    pub fn lifecycle(&self, mut machine: Machine, events: Vec<Root>) -> Result<State> {
+        let jet_warning = probe_jets(&mut machine, &events);
+        jet_warning.clone().map(self.progress.printer());
+        engine::print_slogs(&mut machine, || 80, self.progress.printer());
         let count = events.len() as u64;
         let task = Task::new(Some(count), "building the kernel".into());
         let interrupter = machine.heap().interrupter();
         let boot = || Kernel::boot(machine, &events);
         match self.activity.during(task, interrupter, boot).0 {
-            Ok(kernel) => Ok(self.state(kernel, count)),
+            Ok(kernel) => Ok(self.state(kernel, count, jet_warning)),
             Err(_) if self.activity.is_stopping() => Err(Stopped.into()),
             Err(failure) => {
                 Err(anyhow!(self.memory.explain(&failure))).context("the kernel could not be built")
@@ -111,11 +115,11 @@ impl Player<'_> {
         }
     }
 
-    fn state(&self, kernel: Kernel, event: u64) -> State {
+    fn state(&self, kernel: Kernel, event: u64, jet_warning: Option<String>) -> State {
         let mut state = State {
             kernel,
             event,
-            jet_warning: None,
+            jet_warning,
         };
         state.warn_of_jets(self.progress.printer());
         state
@@ -170,4 +174,24 @@ impl Player<'_> {
         state.after_work(task.began, self.progress.printer());
         Ok(task.label)
     }
+}
+
+/// Runs the first moments of a lifecycle, to see whether its jets bind. Without them it would not
+/// end, so a warning that waited for its end would never be given.
+fn probe_jets(machine: &mut Machine, events: &[Root]) -> Option<String> {
+    let heap = machine.heap();
+    let (subject, formula) = (heap.root(heap.list(events)), heap.root((2, (0, 3), (0, 2))));
+    let interrupter = heap.interrupter();
+    machine.on_slog(|_, _| {});
+    thread::scope(|scope| {
+        let (_running, ended) = mpsc::channel::<()>();
+        let interrupter = &interrupter;
+        scope.spawn(move || {
+            let _ = ended.recv_timeout(PROBE);
+            interrupter.interrupt();
+        });
+        let _ = machine.nock(&subject, &formula);
+    });
+    interrupter.clear();
+    engine::unbound_warning(machine)
 }

@@ -12,7 +12,7 @@ use super::pill::PillFile;
 use crate::progress::Progress;
 use crate::ship::{self, Activity, Options, Stopped, Store};
 use crate::state::{Player, State};
-use crate::{output, signals};
+use crate::{engine, output, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -79,7 +79,7 @@ fn boot(
         check_jets: false,
     };
     let failed = "the boot failed, and no pier was made";
-    let state = player.lifecycle(player.machine(heap)?, events.lifecycle);
+    let state = player.lifecycle(engine::machine(heap, false)?, events.lifecycle);
     let mut state = state.context(failed)?;
     for event in events.events {
         player.poke(&mut state, event).context(failed)?;

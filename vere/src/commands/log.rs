@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
 use vere_nock::Mote;
-use vere_noun::{Date, Heap, Noun, Style};
+use vere_noun::{Date, Heap, Noun};
 use vere_persistence::{Pier, Record};
 use vere_pill::Goof;
 
@@ -161,7 +161,7 @@ fn show(args: Show) -> Result<()> {
             false => Goof { mote, tang }.failure(&heap).trace,
         };
     }
-    let printed = shown.print(Style::Readable, args.limit);
+    let printed = event::print_card(shown, args.limit);
     fields["card"] = printed.text.as_str().into();
     if args.json {
         fields["trace"] = crud.map(|_| trace.as_slice()).into();

@@ -7,6 +7,7 @@ use crate::console::Console;
 
 const TICK: Duration = Duration::from_millis(100);
 const SPIN_AFTER: Duration = Duration::from_millis(250);
+const FIRST_LINE_SECONDS: u64 = 2;
 const LINE_EVERY_SECONDS: u64 = 10;
 
 /// Never returns. An idle ship is not woken, and a busy one pays nothing for each event.
@@ -21,7 +22,7 @@ pub async fn watch(activity: &Activity, console: &Console) {
             .filter(|task| task.began.elapsed() >= SPIN_AFTER);
         if let Some(task) = slow {
             let seconds = task.began.elapsed().as_secs();
-            let period = seconds / LINE_EVERY_SECONDS;
+            let period = (seconds + LINE_EVERY_SECONDS - FIRST_LINE_SECONDS) / LINE_EVERY_SECONDS;
             if console.is_interactive() {
                 console.spin(Some(format!("{} {seconds} s", task.label)));
             } else if period > 0 && told.replace((task.began, period)) != Some((task.began, period))

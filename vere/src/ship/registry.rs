@@ -121,3 +121,86 @@ impl<D: Driver> Outlet<D> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use vere_noun::{Heap, Ship};
+
+    use super::*;
+    use crate::engine::Memory;
+    use crate::ship::{Event, Options};
+
+    /// Claims effects with the tag `N`. Driver 1 panics wherever it can; driver 2 stops the ship.
+    struct Numbered<const N: u64>;
+
+    impl Event for () {
+        fn ovum<'h>(&self, heap: &'h Heap) -> Noun<'h> {
+            heap.noun(0)
+        }
+    }
+
+    impl<const N: u64> Driver for Numbered<N> {
+        const NAME: &'static str = "numbered";
+        const QUEUE_JOBS: usize = 2;
+        type Event = ();
+        type Effect = ();
+
+        fn effect(_wire: Noun<'_>, card: Noun<'_>) -> Result<Option<()>, Mismatch> {
+            let is_ours = card.head()?.u64()? == N;
+            assert!(!(is_ours && N == 1));
+            Ok(is_ours.then_some(()))
+        }
+
+        async fn run(mut port: Port<Self>) -> anyhow::Result<()> {
+            assert!(N != 1);
+            let queued = [(); 3].map(|()| port.ship.try_poke(()).is_ok());
+            if queued == [true, true, false] && port.effects.recv().await.is_some() {
+                port.ship.stop();
+            }
+            Ok(())
+        }
+    }
+
+    #[tokio::test]
+    async fn a_driver_that_panics_leaves_the_others_working() {
+        let (console, activity) = (Console::open(false).unwrap(), Arc::<Activity>::default());
+        let options = Options {
+            exit: false,
+            no_tty: true,
+            offline: true,
+            event_timeout: None,
+            snap_time: Duration::ZERO,
+            memory: Memory::DEFAULT,
+        };
+        let context = Context {
+            pier: Default::default(),
+            ship: Ship(0),
+            options,
+            instance: String::new(),
+            newborn: false,
+            console: console.clone(),
+        };
+        let (starting, mut all_started) = mpsc::channel(1);
+        let mut registry = Registry {
+            context: Arc::new(context),
+            queues: Arc::default(),
+            activity: activity.clone(),
+            live: watch::channel(false).1,
+            starting,
+            router: Router::default(),
+            tasks: JoinSet::new(),
+        };
+        registry.add::<Numbered<1>>();
+        registry.add::<Numbered<2>>();
+        let (router, tasks) = registry.finish();
+
+        let heap = Heap::new(1 << 20).unwrap();
+        assert!(router.route(heap.noun((0, 1, 0)), &console).is_none());
+        router.route(heap.noun((0, 2, 0)), &console).unwrap()();
+        tasks.join_all().await;
+        assert!(activity.is_stopping());
+        assert_eq!(all_started.recv().await, None);
+    }
+}
