@@ -85,7 +85,10 @@ impl<'h> Printer<'h> {
                 };
                 match self.scan_tape(noun) {
                     Ok(()) => self.tape(noun)?,
-                    Err(_) if self.readable && is_path(noun) => self.path(noun)?,
+                    // `[%leaf "ab"]` is also `/leaf/a/b`, and more often meant.
+                    Err(_) if self.readable && is_path(noun) && self.scan_tape(tail).is_err() => {
+                        self.path(noun)?
+                    }
                     Err(cells) => {
                         self.put("[")?;
                         open.push(Some((tail, cells.saturating_sub(1))));

@@ -41,6 +41,7 @@ fn events_print_readably() {
     for text in [
         "[~2023.3.1..12.00.01..8000 /d/term/1 %belt %txt \"(add 2 2)\"]",
         "[//arvo %wake ~]",
+        "[[%leaf \"boom\"] /term/1 ~]",
         "[[%leaf \"a \\\"b\\\" \\{c}\"] 'It\\'s\\0a\\1b[2J' 'naïve' 0 80 24]",
         "[0x1.0000.0000.0000.0000 [%ret ~] 1 97 ~]",
     ] {
