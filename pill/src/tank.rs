@@ -20,7 +20,8 @@ pub fn wash(tank: Noun<'_>, width: usize, limit_bytes: usize) -> Printed {
         width,
         text: String::new(),
         room: limit_bytes,
-        steps: limit_bytes
+        steps: 0,
+        most_steps: limit_bytes
             .saturating_add(width)
             .saturating_mul(STEPS_PER_BYTE),
         openings: Vec::new(),
@@ -106,6 +107,7 @@ struct Page<'h> {
     text: String,
     room: usize,
     steps: usize,
+    most_steps: usize,
     /// Indented opening texts that wait for the next line, outermost first.
     openings: Vec<Vec<u8>>,
     tank: Noun<'h>,
@@ -169,9 +171,12 @@ impl<'h> Page<'h> {
     }
 
     fn step(&mut self) -> Result<(), Stop> {
-        self.steps = self.steps.checked_sub(1).ok_or(Stop)?;
+        self.steps += 1;
         // Seldom, so that a short message gets out even while an interrupt is raised.
-        if self.steps % (1 << 16) == 1 && self.tank.heap().check() == Err(Halt::Interrupt) {
+        let is_due = self.steps.is_multiple_of(1 << 16);
+        if self.steps > self.most_steps
+            || is_due && self.tank.heap().check() == Err(Halt::Interrupt)
+        {
             return Err(Stop);
         }
         Ok(())
