@@ -12,6 +12,7 @@ use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, SendTimeoutError, Sender, bounded};
+use tokio::sync::broadcast;
 
 use crate::output::printable;
 pub use blit::{Blit, Glyph};
@@ -21,6 +22,9 @@ use screen::{Line, Screen};
 const QUEUE_MESSAGES: usize = 1024;
 /// How long a reader may take nothing before the ship goes on without it.
 const PATIENCE: Duration = Duration::from_secs(1);
+
+/// How far a listener may fall behind before it misses notes.
+const LISTENER_NOTES: usize = 256;
 
 enum Message {
     Blits(Vec<Blit>),
@@ -37,6 +41,7 @@ pub struct Console {
     /// Messages lost since the reader last took one.
     dropped: Arc<AtomicU64>,
     interactive: bool,
+    notes: broadcast::Sender<Arc<str>>,
 }
 
 impl Console {
@@ -59,6 +64,7 @@ impl Console {
             messages,
             dropped,
             interactive,
+            notes: broadcast::Sender::new(LISTENER_NOTES),
         })
     }
 
@@ -82,7 +88,16 @@ impl Console {
 
     /// Prints lines on stderr, above the prompt.
     pub fn note(&self, text: impl Into<String>) {
-        self.send(Message::Note(text.into()));
+        let text = text.into();
+        if self.notes.receiver_count() > 0 {
+            let _ = self.notes.send(text.as_str().into());
+        }
+        self.send(Message::Note(text));
+    }
+
+    /// Every later note, slogs included.
+    pub fn listen(&self) -> broadcast::Receiver<Arc<str>> {
+        self.notes.subscribe()
     }
 
     pub fn blits(&self, blits: Vec<Blit>) {

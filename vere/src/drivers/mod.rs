@@ -1,14 +1,24 @@
 //! The ship's drivers. [`crate::ship::Driver`] says how to write one.
 
+pub mod ames;
 mod arvo;
 mod behn;
+pub mod conn;
+pub mod http;
+pub mod iris;
 mod term;
+mod unix;
 
 use crate::ship::Registry;
 
 /// An effect goes to the first driver here that claims it.
 pub fn start(drivers: &mut Registry) {
     drivers.add::<term::Term>();
+    unix::start(drivers);
+    iris::start(drivers);
+    http::start(drivers);
+    ames::start(drivers);
+    conn::start(drivers);
     drivers.add::<behn::Behn>();
     drivers.add::<arvo::Arvo>();
 }

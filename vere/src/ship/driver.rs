@@ -17,6 +17,7 @@ use vere_noun::{Heap, Mismatch, Noun, Ship};
 
 use super::activity::Activity;
 use super::queues::{Job, Queues, Release, Work};
+use super::status::{Counters, Ports};
 use crate::console::Console;
 
 pub trait Driver: Sized + 'static {
@@ -81,6 +82,9 @@ impl Future for Ticket {
 pub struct Context {
     pub pier: PathBuf,
     pub ship: Ship,
+    pub fake: bool,
+    pub ports: Ports,
+    pub counters: Counters,
     pub options: super::Options,
     /// A `@uv` knot that differs from run to run, for wires.
     pub instance: String,

@@ -14,6 +14,7 @@ mod monitor;
 mod outbox;
 mod queues;
 mod registry;
+mod status;
 mod store;
 mod worker;
 
@@ -61,6 +62,10 @@ pub struct Options {
     pub snap_time: Duration,
     #[command(flatten)]
     pub memory: Memory,
+    #[command(flatten)]
+    pub http: crate::drivers::http::Options,
+    #[command(flatten)]
+    pub ames: crate::drivers::ames::Options,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -98,6 +103,9 @@ pub fn run(
     let context = Arc::new(Context {
         pier: pier.path().into(),
         ship: Ship(pier.identity().ship),
+        fake: pier.identity().fake,
+        ports: Default::default(),
+        counters: Default::default(),
         options,
         instance: uv(&getrandom::u32()?.to_le_bytes()),
         newborn,

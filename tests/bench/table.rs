@@ -1,0 +1,44 @@
+//! The results, as a Markdown table.
+
+use std::fmt;
+
+use crate::runtime::Pair;
+
+#[derive(Clone, Copy)]
+pub enum Unit {
+    CpuSeconds,
+    PeakMebibytes,
+}
+
+#[derive(Default)]
+pub struct Table(Vec<String>);
+
+impl Table {
+    /// Adds a row, and gives its ratio: how many times better we are than C Vere.
+    pub fn add(&mut self, work: &str, unit: Unit, figures: Pair<f64>) -> f64 {
+        let show = |figure: f64| match unit {
+            Unit::CpuSeconds if figure >= 10.0 => format!("{figure:.1} s"),
+            Unit::CpuSeconds => format!("{figure:.3} s"),
+            Unit::PeakMebibytes => format!("{figure:.0} MiB"),
+        };
+        let ratio = figures.peer / figures.ours;
+        self.add_ratio(work, &show(figures.ours), &show(figures.peer), ratio);
+        ratio
+    }
+
+    pub fn add_ratio(&mut self, work: &str, ours: &str, peer: &str, ratio: f64) {
+        let row = format!("| {work} | {ours} | {peer} | {ratio:.2} |");
+        eprintln!("{row}");
+        self.0.push(row);
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            f,
+            "| Work | vere-rs | C Vere | Times better |\n|---|--:|--:|--:|"
+        )?;
+        self.0.iter().try_for_each(|row| writeln!(f, "{row}"))
+    }
+}

@@ -1,0 +1,1 @@
+//! Ships talking to each other.

@@ -1,0 +1,1 @@
+//! Outbound HTTP: Iris, and pills by URL.

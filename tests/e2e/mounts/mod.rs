@@ -1,0 +1,1 @@
+//! Clay's mounts.

@@ -1,0 +1,3 @@
+//! The control socket.
+
+pub fn start(_: &mut crate::ship::Registry) {}

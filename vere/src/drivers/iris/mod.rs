@@ -1,0 +1,3 @@
+//! The HTTP client, for Iris.
+
+pub fn start(_: &mut crate::ship::Registry) {}

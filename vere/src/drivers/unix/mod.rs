@@ -1,0 +1,3 @@
+//! Clay's mounts.
+
+pub fn start(_: &mut crate::ship::Registry) {}
