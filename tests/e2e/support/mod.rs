@@ -1,3 +1,4 @@
+mod arvo;
 mod process;
 mod pty;
 

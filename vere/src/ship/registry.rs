@@ -124,12 +124,10 @@ impl<D: Driver> Outlet<D> {
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
 
     use vere_noun::{Heap, Ship};
 
     use super::*;
-    use crate::engine::Memory;
     use crate::ship::{Event, Options};
 
     /// Claims effects with the tag `N`. Driver 1 panics wherever it can; driver 2 stops the ship.
@@ -166,15 +164,13 @@ mod tests {
     #[tokio::test]
     async fn a_driver_that_panics_leaves_the_others_working() {
         let (console, activity) = (Console::open(false).unwrap(), Arc::<Activity>::default());
-        let options = Options {
-            exit: false,
-            no_tty: true,
-            offline: true,
-            event_timeout: None,
-            snap_time: Duration::ZERO,
-            memory: Memory::DEFAULT,
-        };
+        let command = <Options as clap::Args>::augment_args(clap::Command::new("run"));
+        let matches = command.get_matches_from(["run", "--offline"]);
+        let options = clap::FromArgMatches::from_arg_matches(&matches).unwrap();
         let context = Context {
+            fake: true,
+            ports: Default::default(),
+            counters: Default::default(),
             pier: Default::default(),
             ship: Ship(0),
             options,
