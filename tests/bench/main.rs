@@ -2,10 +2,12 @@
 //!
 //! `VERE_PEER=/path/to/urbit cargo bench [-- GROUP...]`. docs/performance.md has the method.
 
+mod events;
 mod programs;
 mod runtime;
 mod ships;
 mod table;
+mod web;
 
 use std::env;
 use std::os::unix::process::CommandExt;
@@ -17,7 +19,12 @@ use runtime::Bench;
 
 type Group = fn(&mut Bench) -> Result<()>;
 
-const GROUPS: &[(&str, Group)] = &[("programs", programs::run), ("boot", ships::run)];
+const GROUPS: &[(&str, Group)] = &[
+    ("programs", programs::run),
+    ("boot", ships::run),
+    ("web", web::run),
+    ("events", events::run),
+];
 /// Set once the benchmark is in its own network namespace.
 const ISOLATED: &str = "VERE_BENCH_ISOLATED";
 

@@ -8,6 +8,7 @@ use crate::runtime::Pair;
 pub enum Unit {
     CpuSeconds,
     PeakMebibytes,
+    PerSecond,
 }
 
 #[derive(Default)]
@@ -20,8 +21,12 @@ impl Table {
             Unit::CpuSeconds if figure >= 10.0 => format!("{figure:.1} s"),
             Unit::CpuSeconds => format!("{figure:.3} s"),
             Unit::PeakMebibytes => format!("{figure:.0} MiB"),
+            Unit::PerSecond => format!("{figure:.0} a second"),
         };
-        let ratio = figures.peer / figures.ours;
+        let ratio = match unit {
+            Unit::PerSecond => figures.ours / figures.peer,
+            _ => figures.peer / figures.ours,
+        };
         self.add_ratio(work, &show(figures.ours), &show(figures.peer), ratio);
         ratio
     }

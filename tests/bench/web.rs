@@ -1,0 +1,3 @@
+pub fn run(_: &mut crate::runtime::Bench) -> anyhow::Result<()> {
+    anyhow::bail!("not written yet")
+}
