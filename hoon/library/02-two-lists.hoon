@@ -61,13 +61,15 @@
 ::  One list after another, keeping the type of every item.
 ++  welp
   ~/  %welp
-  |*  [front=* back=*]
-  ?^(front front(+ $(front +.front)) ?>(=(~ front) back))
+  ::  The halves have no names, which would replace the faces of the items.
+  |*  lists=[* *]
+  ?:  ?=(~ -.lists)  -.lists(. +.lists)
+  -.lists(+ $(-.lists ->.lists))
 ::  The items of a list of lists.
 ++  zing
   ~/  %zing
   |*  lists=*
-  ?~  lists  ~
+  ?~  lists  lists
   (welp -.lists $(lists +.lists))
 ::  A list with one more item at its end.
 ++  snoc

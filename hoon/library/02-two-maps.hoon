@@ -17,14 +17,14 @@
   |*  pairs=(list (pair))
   (~(gas by `(tree [p=_p.i.-.pairs q=_q.i.-.pairs])`~) pairs)
 ::  A list, a map and a set from a tuple that ends in ~.
-++  ly  |*(items=(list) (homo items))
+++  ly  |*(items=(list) (limo items))
 ++  my
   |*  pairs=(list (pair))
-  =/  listed  (homo pairs)
+  =/  listed  (limo pairs)
   (~(gas by `(map _p.i.-.listed _q.i.-.listed)`~) listed)
 ++  sy
   |*  items=(list)
-  =/  listed  (homo items)
+  =/  listed  (limo items)
   (~(gas in `(set _i.-.listed)`~) listed)
 ::  Operations on a map.
 ++  by

@@ -91,8 +91,8 @@
 ++  fore  |*(first=$-(* *) |*(second=$-(* *) (pair first second)))
 ++  aftr  |*(second=$-(* *) |*(first=$-(* *) (pair first second)))
 ::  The halves of a cell.
-++  head  |*([first=* *] first)
-++  tail  |*([* second=*] second)
+++  head  |*([first=* *] ,:first)
+++  tail  |*([* second=*] ,:second)
 ::  Make a gate that puts a value before, or after, its sample.
 ++  lead  |*(first=* |*(second=* [first second]))
 ++  late  |*(second=* |*(first=* [first second]))

@@ -34,10 +34,9 @@
   |*  [first=edge then=rule]
   ?~  q.first  first
   =/  second  (then q.u.q.first)
-  :-  p=(last p.first p.second)
-  ^=  q
-  ?~  q.second  ~
-  [~ u=[p=(combine p.u.q.first p.u.q.second) q=q.u.q.second]]
+  =/  place  (last p.first p.second)
+  ?~  q.second  [p=place q=~]
+  [p=place q=[~ u=[p=(combine p.u.q.first p.u.q.second) q=q.u.q.second]]]
 ::  Both in turn, giving the pair of values, the second, or the first.
 ++  plug
   ~/  %plug
@@ -178,11 +177,10 @@
   |*  [change=$-(* (unit)) inner=rule]
   |=  input=nail
   =/  result  ((cook change inner) input)
-  :-  p=p.result
-  ^=  q
-  ?~  q.result  ~
+  ?~  q.result  result
   =/  value  p.u.q.result
-  ?~(value ~ [~ u=[p=u.value q=q.u.q.result]])
+  ?~  value  [p=p.result q=~]
+  [p=p.result q=[~ u=[p=u.value q=q.u.q.result]]]
 ::  Parses only if nothing is left.
 ++  full
   |*  inner=rule
@@ -286,18 +284,19 @@
 ++  scan
   |*  [text=tape whole=rule]
   =/  result  ((full whole) [1 1] text)
-  ?^(q.result p.u.q.result (syntax-error p.result))
-++  rash  |*([text=@ whole=rule] (scan (trip text) whole))
-::  Crashes with a line and a column.
-++  syntax-error
-  |=  place=hair
-  ~>  %mean.(rap 3 ~['{' (crip (a-co:co p.place)) ' ' (crip (a-co:co q.place)) '}'])
+  ?^  q.result  p.u.q.result
+  ~>  %mean.(hair-as-cord p.result)
   ~>  %mean.'syntax error'
   !!
+++  rash  |*([text=@ whole=rule] (scan (trip text) whole))
+::  A line and a column, in braces.
+++  hair-as-cord
+  |=  place=hair
+  (rap 3 ~['{' (crip (a-co:co p.place)) ' ' (crip (a-co:co q.place)) '}'])
 ::  Parses as far as it can: yes and a unit if it reached the end, or no and where.
 ++  rose
   |*  [text=tape whole=rule]
   =/  result  (whole [1 1] text)
   =/  reached  (dec q.p.result)
   ?.  =(reached (lent text))  [%| p=reached]
-  [%& p=?^(q.result [~ u=p.u.q.result] ~)]
+  ?^(q.result [%& p=[~ u=p.u.q.result]] [%& p=~])

@@ -46,11 +46,8 @@
 ::  A character of an alphabet, as its index there.
 ++  digit-of
   |=  alphabet=@t
-  |=  input=nail
-  ^-  (like @)
-  ?~  q.input  (fail input)
-  =/  index  (find ~[i.q.input] (trip alphabet))
-  ?~(index (fail input) ((cold u.index next) input))
+  =/  letters  (trip alphabet)
+  (cook |=(letter=@ `@`(need (find ~[letter] letters))) (mask letters))
 ::  The value of a digit in base 2, 8, 10, 16 and MIME's 64.
 ++  but  (digit-of '01')
 ++  cit  (digit-of '01234567')
