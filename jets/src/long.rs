@@ -76,6 +76,7 @@ impl<'h> Long<'h> {
 
     /// The square root and what is left over.
     pub(crate) fn root(self, square: &UBig) -> Result<(UBig, UBig), Halt> {
+        self.heap.check()?;
         if square.bit_len() <= self.piece_bits {
             return Ok(square.sqrt_rem());
         }
@@ -107,6 +108,7 @@ impl<'h> Long<'h> {
 
     /// The digits in base ten, as text.
     pub(crate) fn decimal(self, number: &UBig) -> Result<String, Halt> {
+        self.heap.check()?;
         if number.bit_len() <= self.piece_bits / 4 {
             return Ok(number.to_string());
         }
@@ -118,6 +120,7 @@ impl<'h> Long<'h> {
 
     /// The number that `digits` spell. They are ASCII digits, and there is at least one.
     pub(crate) fn read_decimal(self, digits: &str) -> Result<UBig, Halt> {
+        self.heap.check()?;
         if digits.len() <= self.piece_bits / 16 {
             return Ok(digits.parse().expect("the caller has checked the digits"));
         }

@@ -133,7 +133,7 @@ fn wyt(trap: Noun<'_>) -> Answer<'_> {
     Ok(trap.heap().noun(size))
 }
 
-// `+tap`, `+key` and `+apt` recurse through the trap that is jetted, so its sample is the work so far.
+// `+tap`, `+key` and `+apt` recurse through the jetted trap, so its sample is the work so far.
 
 fn tap(trap: Noun<'_>) -> Answer<'_> {
     let heap = trap.heap();
