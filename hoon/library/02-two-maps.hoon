@@ -17,15 +17,15 @@
   |*  pairs=(list (pair))
   (~(gas by `(tree [p=_p.i.-.pairs q=_q.i.-.pairs])`~) pairs)
 ::  A list, a map and a set from a tuple that ends in ~.
-++  ly  |*(items=(list) (limo items))
+++  ly  |*(items=(list) `(list _(any-item items))`items)
 ++  my
   |*  pairs=(list (pair))
-  =/  listed  (limo pairs)
-  (~(gas by `(map _p.i.-.listed _q.i.-.listed)`~) listed)
-++  sy
+  (~(gas by `(map _p:(any-item pairs) _q:(any-item pairs))`~) pairs)
+++  sy  |*(items=(list) (~(gas in `(set _(any-item items))`~) items))
+::  Used only for its type, which every item of a tuple has.
+++  any-item
   |*  items=(list)
-  =/  listed  (limo items)
-  (~(gas in `(set _i.-.listed)`~) listed)
+  ?~(items !! ?:(*? i.items $(items t.items)))
 ::  Operations on a map.
 ++  by
   ~/  %by
