@@ -1,19 +1,29 @@
 //! `vere pill`, and finding the pill that another command names.
 
+mod checksum;
+mod download;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};
+use url::Url;
 use vere_noun::Heap;
 use vere_pill::{Kelvins, Pill, PillError};
 
+use crate::drivers::iris::client::parse_url;
 use crate::engine::{self, Memory};
 use crate::output;
+use checksum::Checksum;
+
+/// Where C Vere 4.5 gets the pill for a new ship.
+const OFFICIAL_PILL: &str = "https://bootstrap.urbit.org/urbit-v4.5.pill";
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Show a pill's format, kelvins, desks and hash
     Inspect {
+        /// A file, an https URL, or `urbit` for the official pill
         pill: PathBuf,
         /// Print one JSON object
         #[arg(long)]
@@ -54,20 +64,35 @@ pub struct PillFile {
 
 impl PillFile {
     /// `kind` is the sort of pill to ask for when none is named, such as `an ivory`.
-    pub fn read(path: Option<&Path>, kind: &str) -> Result<PillFile> {
-        let Some(path) = path else {
+    pub fn read(source: Option<&Path>, kind: &str) -> Result<PillFile> {
+        PillFile::obtain(source, kind, None, false)
+    }
+
+    /// Reads a file, a URL or `urbit`, heeding the options `--sha256` and `--offline`.
+    pub fn obtain(
+        source: Option<&Path>,
+        kind: &str,
+        sha256: Option<&str>,
+        offline: bool,
+    ) -> Result<PillFile> {
+        let checksum = sha256.map(Checksum::parse).transpose()?;
+        let Some(path) = source.filter(|path| path.as_os_str() != "starter") else {
             bail!("no pill is built in; pass --pill FILE, where FILE is {kind} pill");
         };
-        let mut file = PillFile {
-            name: path.display().to_string(),
-            bytes: Vec::new(),
+        let read = || -> Result<Vec<u8>> {
+            let bytes = vere_pill::read_file(path)?;
+            let checked = checksum.as_ref().map(|checksum| checksum.check(&bytes));
+            checked.transpose().map(|_| bytes)
         };
-        let name = file.name.as_str();
-        if !path.exists() && (matches!(name, "urbit" | "starter") || name.contains("://")) {
-            bail!("cannot use the pill {name}: only files are supported; download {kind} pill");
-        }
-        file.bytes = file.named(vere_pill::read_file(path))?;
-        Ok(file)
+        let (name, bytes) = match address(path).context("cannot download the pill")? {
+            Some(url) => (
+                download::shown(&url),
+                download::obtain(&url, checksum.as_ref(), offline),
+            ),
+            None => (path.display().to_string(), read()),
+        };
+        let bytes = bytes.with_context(|| format!("cannot use the pill {name}"))?;
+        Ok(PillFile { name, bytes })
     }
 
     pub fn parse(&self, heap: &Heap) -> Result<Pill> {
@@ -77,5 +102,32 @@ impl PillFile {
     /// Puts the file's name on an error.
     pub fn named<T>(&self, result: Result<T, PillError>) -> Result<T> {
         result.with_context(|| format!("cannot use the pill {}", self.name))
+    }
+}
+
+/// The URL that a source stands for, unless it is a file.
+///
+/// `urbit` is never a file, since C Vere's own binary often lies in the folder under that name.
+fn address(source: &Path) -> Result<Option<Url>> {
+    match source.to_str() {
+        Some("urbit") => parse_url(OFFICIAL_PILL).map(Some),
+        Some(text) if text.contains("://") && !source.exists() => parse_url(text).map(Some),
+        _ => Ok(None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_source_is_a_file_a_url_or_the_official_pill() {
+        let url = |text: &str| address(Path::new(text)).map(|url| url.map(String::from));
+        let official = "https://bootstrap.urbit.org/urbit-v4.5.pill";
+        assert_eq!(url("urbit").unwrap().unwrap(), official);
+        assert_eq!(url("./urbit").unwrap(), None);
+        let pasted = url(" HTTPS://a.example/a.pill\r\n");
+        assert_eq!(pasted.unwrap().unwrap(), "https://a.example/a.pill");
+        assert!(url("ftp://a.example/a.pill").is_err());
     }
 }
