@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use vere_noun::raw::Word;
@@ -60,6 +61,8 @@ pub(crate) struct Registry {
     /// By the mug of the arm's formula.
     bindings: HashMap<u32, Vec<Binding>>,
     pub(crate) unbound: BTreeSet<String>,
+    /// The last noun saved, if it still holds, so that a snapshot need not write it again.
+    saved: Cell<Option<Word>>,
 }
 
 impl Registry {
@@ -81,6 +84,7 @@ impl Registry {
     }
 
     pub(crate) fn visit(&mut self, visit: &mut impl FnMut(&mut Word)) {
+        self.saved.get_mut().iter_mut().for_each(&mut *visit);
         for registration in &mut self.registrations {
             visit(&mut registration.noun);
             visit(&mut registration.hooks);
@@ -204,6 +208,7 @@ impl Registry {
         if parent.is_none() && !self.known_names.contains(label.as_str()) {
             self.unbound.insert(label.clone());
         }
+        self.saved.set(None);
         let registration = self.registrations.len();
         let jet = self.jets_by_label.get(&label).copied();
         let noun = if is_static { core } else { battery }.word();
@@ -282,6 +287,12 @@ impl Registry {
 
     /// A list of `[name parent=(unit [axis index]) core hooks]`, parents first.
     pub(crate) fn save<'h>(&self, heap: &'h Heap) -> Noun<'h> {
+        let saved = self.saved.get().unwrap_or_else(|| self.list(heap).word());
+        self.saved.set(Some(saved));
+        Registry::noun(heap, saved)
+    }
+
+    fn list<'h>(&self, heap: &'h Heap) -> Noun<'h> {
         heap.list(
             self.registrations
                 .iter()
@@ -318,6 +329,9 @@ impl Registry {
                 return Err(Mismatch);
             }
             bindings.extend(self.add(self.label(&read_name(name)?, parent), parent, core, hooks));
+        }
+        if first == 0 {
+            self.saved.set(Some(saved.word()));
         }
         Ok(bindings)
     }

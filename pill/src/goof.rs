@@ -37,6 +37,8 @@ impl fmt::Display for Failure {
             Mote::Evil => "failed a cryptographic check",
             Mote::Intr => "interrupted",
             Mote::Meme => "out of memory",
+            Mote::Fail => "would never end",
+            Mote::Alrm => "out of time",
         };
         write!(f, "{cause} (%{})", self.mote.term())?;
         self.trace.iter().try_for_each(|line| write!(f, "\n{line}"))

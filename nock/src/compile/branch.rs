@@ -5,8 +5,9 @@ use vere_noun::raw::Word;
 
 use super::builder::NOTHING;
 use super::form::Form;
+use super::hint::is_trace;
 use super::ir::{Label, Test, Value};
-use super::lower::{Lowering, is_trace};
+use super::lower::Lowering;
 use super::scopes::ScopeId;
 
 /// Where a test goes: to `target` if its result is `when`, and otherwise straight on.

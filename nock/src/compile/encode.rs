@@ -144,6 +144,12 @@ impl Encoder {
         self
     }
 
+    /// Sets the flag of the op just written.
+    fn flag(&mut self, flag: u8) -> &mut Self {
+        *self.words.last_mut().expect("an op") |= u64::from(flag) << 8;
+        self
+    }
+
     fn noun(&mut self, word: Word) -> &mut Self {
         if !word.is_direct() {
             self.nouns.push(short(self.words.len()));
@@ -226,19 +232,31 @@ impl Encoder {
             Inst::Crash => self.op(Kind::Crash, 0, 0, 0),
             Inst::Scry { to, query } => self.op(Kind::Scry, to, query, 0),
             Inst::Recall {
+                span,
                 to,
                 subject,
                 formula,
                 target,
             } => self
                 .jump(Kind::Recall, to, subject, false, target)
+                .flag(span as u8)
                 .noun(formula),
             Inst::Remember {
+                span,
                 to,
                 subject,
                 formula,
                 product,
-            } => self.op(Kind::Remember, to, subject, product).noun(formula),
+            } => self
+                .op(Kind::Remember, to, subject, product)
+                .flag(span as u8)
+                .noun(formula),
+            Inst::ForgetBuilds => self.op(Kind::ForgetBuilds, 0, 0, 0),
+            Inst::Watch { watch, value, body } => self
+                .op(Kind::Watch, value, 0, 0)
+                .flag(watch as u8)
+                .noun(body),
+            Inst::Unwatch => self.op(Kind::Unwatch, 0, 0, 0),
             Inst::Register { core, clue } => self
                 .op(Kind::Register, core, 0, 0)
                 .noun(clue)

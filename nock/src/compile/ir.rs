@@ -6,6 +6,7 @@
 
 use vere_noun::raw::Word;
 
+use super::op::{Span, Watch};
 use super::scopes::{ScopeId, Scopes};
 
 pub(super) type Reg = u16;
@@ -118,6 +119,7 @@ pub(super) enum Inst {
     },
     /// Jumps with the remembered product in `to`, or leaves a token there for `Remember`.
     Recall {
+        span: Span,
         to: Reg,
         subject: Reg,
         formula: Word,
@@ -125,11 +127,21 @@ pub(super) enum Inst {
     },
     /// Replaces the token in `to` by the product.
     Remember {
+        span: Span,
         to: Reg,
         subject: Reg,
         formula: Word,
         product: Reg,
     },
+    /// `%drop`.
+    ForgetBuilds,
+    /// Starts a watch over the body of a hint. `value` is the subject for a loop, else the clue.
+    Watch {
+        watch: Watch,
+        value: Reg,
+        body: Word,
+    },
+    Unwatch,
     Register {
         core: Reg,
         clue: Word,

@@ -5,7 +5,6 @@ use vere_noun::{Atom, Noun};
 use super::builder::{Builder, NOTHING};
 use super::form::Form;
 use super::ir::{Callee, Function, Inst, Value};
-use crate::TRACE_TAGS;
 
 /// Past any of these, the rest of a formula is left to calls, which compile it when they are
 /// reached. That bounds the native stack, keeps registers and jumps within 16 bits, and keeps a
@@ -201,78 +200,4 @@ impl<'h> Lowering<'h> {
             }))
         }
     }
-
-    fn hint(
-        &mut self,
-        tag: Noun<'h>,
-        clue: Option<Noun<'h>>,
-        body: Noun<'h>,
-        subject: Value,
-        tail: bool,
-    ) -> Value {
-        // A clue is computed whether or not its hint is known, since it may crash.
-        let clue = clue.map(|clue| self.value(clue, subject));
-        match clue {
-            _ if !self.out.reachable => NOTHING,
-            _ if tag.is("bout") => {
-                let start = self.out.compute(|to| Inst::StartClock { to });
-                let product = self.value(body, subject);
-                let clue = self.out.reg(clue.unwrap_or(NOTHING));
-                self.out.emit(Inst::StopClock { start, clue });
-                product
-            }
-            Some(clue) if is_trace(tag) => {
-                let outer = self.out.scope;
-                self.out.open_scope(tag.word(), clue);
-                let product = self.formula(body, subject, tail);
-                self.out.scope = outer;
-                product
-            }
-            Some(clue) if tag.is("fast") => {
-                let product = self.value(body, subject);
-                let core = self.out.reg(product);
-                let inst = match clue {
-                    Value::Constant(clue) => Inst::Register { core, clue },
-                    clue => Inst::RegisterComputed {
-                        core,
-                        clue: self.out.reg(clue),
-                    },
-                };
-                self.out.emit(inst);
-                Value::Reg(core)
-            }
-            Some(_) if tag.is("memo") => self.memo(body, subject),
-            Some(clue) if tag.is("slog") => {
-                let clue = self.out.reg(clue);
-                self.out.emit(Inst::Slog { clue });
-                self.formula(body, subject, tail)
-            }
-            _ => self.formula(body, subject, tail),
-        }
-    }
-
-    fn memo(&mut self, body: Noun<'h>, known: Value) -> Value {
-        let (subject, formula, target) = (self.out.reg(known), body.word(), self.out.label());
-        let to = self.out.compute(|to| Inst::Recall {
-            to,
-            subject,
-            formula,
-            target,
-        });
-        self.out.reaches(target);
-        let product = self.value(body, known);
-        let product = self.out.reg(product);
-        self.out.emit(Inst::Remember {
-            to,
-            subject,
-            formula,
-            product,
-        });
-        self.out.place(target);
-        Value::Reg(to)
-    }
-}
-
-pub(super) fn is_trace(tag: Noun<'_>) -> bool {
-    TRACE_TAGS.iter().any(|name| tag.is(name))
 }

@@ -4,6 +4,7 @@ mod branch;
 mod builder;
 mod encode;
 mod form;
+mod hint;
 mod ir;
 mod lower;
 pub(crate) mod op;

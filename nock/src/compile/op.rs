@@ -66,10 +66,16 @@ pub(crate) enum Kind {
     Crash,
     /// a = the namespace at b.
     Scry,
-    /// Look up subject b; on a hit jump by c. Then: formula.
+    /// Look up subject b in the [`Span`] `flag`; on a hit jump by c. Then: formula.
     Recall,
-    /// Store product c for subject b. Then: formula.
+    /// Store product c for subject b, likewise. Then: formula.
     Remember,
+    /// Empty the table of [`Span::Builds`].
+    ForgetBuilds,
+    /// Start the [`Watch`] `flag` on a. Then: the formula of the body.
+    Watch,
+    /// End the latest watch.
+    Unwatch,
     /// Register core a. Then: clue, the registration that it last had.
     Register,
     /// A `Register` that has nothing more to do.
@@ -91,6 +97,33 @@ pub(crate) enum Kind {
     EndVirtual,
     EndScry,
     EndCached,
+}
+
+/// How long a `%memo` hint asks for its product to be remembered.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Span {
+    /// Until the computation ends.
+    Event,
+    /// Across events and restarts.
+    Lasting,
+    /// The same, for Clay's builds, until a `%drop`.
+    Builds,
+}
+
+impl Span {
+    pub(crate) const ALL: [Span; 3] = [Span::Event, Span::Lasting, Span::Builds];
+}
+
+/// The hints that hold for as long as their body runs.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Watch {
+    Loop,
+    Jinx,
+    Spin,
+}
+
+impl Watch {
+    pub(crate) const ALL: [Watch; 3] = [Watch::Loop, Watch::Jinx, Watch::Spin];
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -5,10 +5,11 @@ use vere_noun::raw::{Generation, Roots, Word};
 
 use super::Machine;
 use super::codes::Codes;
-use super::memo::Memo;
+use super::memo::Memos;
 use super::stack::{Frame, pop};
 use super::unwind::{Failure, Fault};
-use crate::compile::op::Op;
+use super::watches::Watches;
+use crate::compile::op::{Op, Span};
 use crate::registry::Registry;
 
 /// Memory above the top that a full collection keeps, since it will be needed again at once.
@@ -29,7 +30,8 @@ struct Holders<'m> {
     gates: &'m mut Word,
     failure: &'m mut Failure,
     registry: &'m mut Registry,
-    memo: &'m mut Memo,
+    memos: &'m mut Memos,
+    watches: &'m mut Watches,
     codes: &'m mut Codes,
 }
 
@@ -42,7 +44,8 @@ impl Roots for Holders<'_> {
         visit(self.gates);
         visit(&mut self.failure.blocked_on);
         self.registry.visit(visit);
-        self.memo.visit(generation, visit);
+        self.memos.visit(generation, visit);
+        self.watches.visit(generation, visit);
     }
 
     fn prune(&mut self, is_live: &impl Fn(Word) -> bool) {
@@ -123,9 +126,14 @@ impl Machine {
         // SAFETY: passed on to the caller.
         unsafe {
             self.collect_paused(Generation::Full, pause);
-            if !self.has_room(pause, 4) {
-                self.memo.clear();
-                self.collect_paused(Generation::Full, pause);
+            for span in Span::ALL {
+                if !self.has_room(pause, 4)
+                    && self
+                        .memos
+                        .forget_unsealed(span, self.heap.floor(Generation::Full))
+                {
+                    self.collect_paused(Generation::Full, pause);
+                }
             }
         }
         self.has_room(pause, 3)
@@ -164,14 +172,16 @@ impl Machine {
                 gates: &mut self.namespace.gates,
                 failure: &mut self.failure,
                 registry: &mut self.registry,
-                memo: &mut self.memo,
+                memos: &mut self.memos,
+                watches: &mut self.watches,
                 codes: &mut self.codes,
             };
             self.heap.collect_with(generation, &mut holders);
         }
         self.stack.ages.collected(generation, frame);
         self.stack.low = pause.frame;
-        self.memo.collected(generation);
+        self.memos.collected(generation);
+        self.watches.collected(generation);
         self.codes.collected(generation, floor);
         if generation == Generation::Full {
             self.heap.release_spare(SPARE_BYTES);

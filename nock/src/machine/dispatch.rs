@@ -11,7 +11,7 @@ use super::calls::NESTING_LIMIT;
 use super::collect::Pause;
 use super::stack::{Frame, ending, push};
 use super::unwind::Fault;
-use crate::compile::op::{Kind, Op, Prelude};
+use crate::compile::op::{Kind, Op, Prelude, Span};
 use crate::jet::{Bail, Body, Math, Pure};
 use crate::registry::Binding;
 
@@ -115,7 +115,7 @@ impl Machine {
                 Body::Calls(run) => self.with_calls(run, binding.registration, frame),
                 Body::Cached { key, .. } => {
                     let key = key(self.heap.wrap(*frame)).ok()?.word();
-                    match self.recall([key, Word(binding.jet as u64)]) {
+                    match self.recall(Span::Event, [key, Word(binding.jet as u64)]) {
                         Ok(product) => Ok(product),
                         Err(token) => {
                             return Some(self.enter_cached(binding, key, token, body, frame));
@@ -196,7 +196,7 @@ impl Machine {
             if let Body::Cached { keep, .. } = self.registry.jets[jet.0 as usize].1.body
                 && keep(self.heap.wrap(core), self.heap.wrap(product))
             {
-                self.remember([key, jet], token, product);
+                self.remember(Span::Event, [key, jet], token, product);
             }
             product
         }

@@ -1,18 +1,19 @@
-//! Remembered products, for `%memo` and for the compiler's caches.
+//! Remembered products, for `%memo` and for the compiler's caches: one table for each [`Span`].
 //!
-//! One table serves a whole computation, through every level of virtualization. A product that
-//! read the namespace is good only under the same scry gates.
+//! A table serves every level of virtualization. A product that read the namespace is good only
+//! under the same scry gates, so it never outlasts the event, whatever its hint asks.
 
 use hashbrown::HashTable;
-use vere_noun::Heap;
 use vere_noun::raw::{Generation, Word};
+use vere_noun::{Heap, Mismatch, Noun, Root};
 
 use super::ages::Ages;
 use super::{Machine, Namespace};
+use crate::compile::op::Span;
 
-/// When the table is this full, entries that are neither recent nor in use are dropped.
-const CAPACITY: usize = 1 << 17;
-/// The table's memory is kept for the next computation only up to this many entries.
+/// When a table is this full, entries that are neither recent nor in use are dropped.
+const CAPACITY: [usize; 3] = [1 << 17, 1 << 16, 1 << 16];
+/// An emptied table's memory is kept only up to this many entries.
 const KEPT_ENTRIES: usize = 1 << 10;
 
 struct Entry {
@@ -26,69 +27,73 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Memo {
+struct Table {
     /// Oldest first, so that a young collection visits only the end.
     entries: Vec<Entry>,
     index: HashTable<u32>,
     ages: Ages,
+    /// How many entries come from computations that have ended well.
+    settled: usize,
+    /// The first so many entries as a list of `[hash subject formula product]`, newest first.
+    saved: Option<(Word, usize)>,
+    /// A list like that from a snapshot. It is read when the table is first used, so that starting
+    /// a ship does not page it in.
+    unread: Option<Word>,
 }
 
 #[inline(always)]
-fn spread(hash: u32) -> u64 {
+pub(super) fn spread(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 #[inline(always)]
-unsafe fn hash(heap: &Heap, key: [Word; 2]) -> u32 {
+pub(super) unsafe fn hash(heap: &Heap, key: [Word; 2]) -> u32 {
     // SAFETY: the words are current.
     unsafe { heap.mug(key[0]) ^ heap.mug(key[1]).rotate_left(13) }
 }
 
-impl Memo {
-    pub(super) fn clear(&mut self) {
-        if self.entries.capacity() > KEPT_ENTRIES {
-            *self = Memo::default();
+impl Table {
+    fn clear(&mut self) {
+        if self.entries.capacity() > KEPT_ENTRIES || self.saved.is_some() || self.unread.is_some() {
+            *self = Table::default();
         } else if !self.entries.is_empty() {
-            self.entries.clear();
-            self.index.clear();
-            self.ages = Ages::default();
+            self.retain(|_, _| false);
         }
     }
 
-    pub(super) fn visit(&mut self, generation: Generation, visit: &mut impl FnMut(&mut Word)) {
-        for entry in &mut self.entries[self.ages.first(generation)..] {
-            entry.key.iter_mut().for_each(&mut *visit);
-            visit(&mut entry.product);
-        }
-    }
-
-    pub(super) fn collected(&mut self, generation: Generation) {
-        self.ages.collected(generation, self.entries.len());
+    fn retain(&mut self, mut keep: impl FnMut(usize, &mut Entry) -> bool) {
+        let (mut position, mut settled) = (0, 0);
+        self.entries.retain_mut(|entry| {
+            let is_kept = keep(position, entry);
+            let is_saved = self.saved.is_some_and(|saved| position < saved.1);
+            self.saved = self.saved.filter(|_| is_kept || !is_saved);
+            settled += usize::from(is_kept && position < self.settled);
+            position += 1;
+            is_kept
+        });
+        (self.settled, self.ages) = (settled, Ages::default());
+        self.index.clear();
+        (0..self.entries.len()).for_each(|position| self.add_to_index(position));
     }
 
     /// Keeps the newest quarter, and up to half that have been used since the last time.
     #[cold]
     fn evict(&mut self) {
-        let recent = CAPACITY - CAPACITY / 4;
+        let (count, recent) = (self.entries.len(), self.entries.len() / 4 * 3);
         let used = self.entries[..recent]
             .iter()
             .filter(|entry| entry.was_used)
             .count();
-        let mut excess = used.saturating_sub(CAPACITY / 2);
-        let mut position = 0;
-        self.entries.retain_mut(|entry| {
-            position += 1;
-            if position > recent {
+        let mut excess = used.saturating_sub(count / 2);
+        self.retain(|position, entry| {
+            if position >= recent {
                 return true;
             }
             let was_used = std::mem::take(&mut entry.was_used);
-            let keep = was_used && excess == 0;
+            let is_kept = was_used && excess == 0;
             excess = excess.saturating_sub(was_used.into());
-            keep
+            is_kept
         });
-        self.ages = Ages::default();
-        self.index.clear();
-        (0..self.entries.len()).for_each(|position| self.add_to_index(position));
     }
 
     fn add_to_index(&mut self, position: usize) {
@@ -96,51 +101,201 @@ impl Memo {
         self.index
             .insert_unique(hash_at(&(position as u32)), position as u32, hash_at);
     }
+
+    #[cold]
+    fn read(&mut self, heap: &Heap) {
+        let Some(list) = self.unread.take() else {
+            return;
+        };
+        // SAFETY: collections visit the list.
+        let items = unsafe { heap.wrap(list) }.items().flatten();
+        let entries = items
+            .flat_map(Noun::tuple)
+            .map(|[hash, subject, formula, product]| Entry {
+                key: [subject.word(), formula.word()],
+                product: product.word(),
+                epoch: 0,
+                hash: hash.word().0 as u32,
+                was_used: false,
+            });
+        self.entries = entries.collect();
+        self.entries.reverse();
+        self.settled = self.entries.len();
+        self.saved = Some((list, self.settled));
+        self.retain(|_, _| true);
+    }
+
+    #[inline(always)]
+    unsafe fn find(
+        &mut self,
+        heap: &Heap,
+        key: [Word; 2],
+        hash: u32,
+        epoch: u64,
+    ) -> Option<&mut Entry> {
+        if self.unread.is_some() {
+            self.read(heap);
+        }
+        let &position = self.index.find(spread(hash), |&position| {
+            let entry = &self.entries[position as usize];
+            // SAFETY: the key is current, and collections visit the entries.
+            entry.hash == hash
+                && (entry.epoch == 0 || entry.epoch == epoch)
+                && unsafe { heap.equal(entry.key[1], key[1]) && heap.equal(entry.key[0], key[0]) }
+        })?;
+        Some(&mut self.entries[position as usize])
+    }
+
+    fn save<'h>(&mut self, heap: &'h Heap) -> Noun<'h> {
+        // SAFETY: collections visit all the table's words.
+        let noun = |word: Word| unsafe { heap.wrap(word) };
+        if let Some(list) = self.unread {
+            return noun(list);
+        }
+        let (older, count) = self.saved.unwrap_or((Word::ZERO, 0));
+        let list = self.entries[count..]
+            .iter()
+            .fold(noun(older), |rest, entry| {
+                heap.cell(
+                    (
+                        u64::from(entry.hash),
+                        noun(entry.key[0]),
+                        noun(entry.key[1]),
+                        noun(entry.product),
+                    ),
+                    rest,
+                )
+            });
+        self.saved = Some((list.word(), self.entries.len()));
+        list
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Memos([Table; 3]);
+
+impl Memos {
+    pub(super) fn forget(&mut self, span: Span) {
+        self.0[span as usize].clear();
+    }
+
+    /// Drops the entries that hold nouns at or above `floor`, and says whether there were any.
+    pub(super) fn forget_unsealed(&mut self, span: Span, floor: u64) -> bool {
+        let table = &mut self.0[span as usize];
+        let before = table.entries.len();
+        table.retain(|_, entry| {
+            ![entry.key[0], entry.key[1], entry.product]
+                .iter()
+                .any(|word| word.is_above(floor))
+        });
+        table.entries.len() < before
+    }
+
+    /// Ends a computation. One that failed leaves nothing behind.
+    pub(super) fn conclude(&mut self, has_product: bool) {
+        self.forget(Span::Event);
+        for table in &mut self.0 {
+            let settled = table.settled;
+            if !has_product && settled < table.entries.len() {
+                table.retain(|position, _| position < settled);
+            }
+            table.settled = table.entries.len();
+        }
+    }
+
+    pub(super) fn visit(&mut self, generation: Generation, visit: &mut impl FnMut(&mut Word)) {
+        for table in &mut self.0 {
+            let lists = table
+                .saved
+                .iter_mut()
+                .map(|saved| &mut saved.0)
+                .chain(&mut table.unread);
+            lists.for_each(&mut *visit);
+            for entry in &mut table.entries[table.ages.first(generation)..] {
+                entry.key.iter_mut().for_each(&mut *visit);
+                visit(&mut entry.product);
+            }
+        }
+    }
+
+    pub(super) fn collected(&mut self, generation: Generation) {
+        self.0
+            .iter_mut()
+            .for_each(|table| table.ages.collected(generation, table.entries.len()));
+    }
+
+    /// `[lasting builds]`.
+    pub(super) fn save(&mut self, heap: &Heap) -> Root {
+        let [_, lasting, builds] = &mut self.0;
+        heap.root((lasting.save(heap), builds.save(heap)))
+    }
+
+    pub(super) fn restore(&mut self, saved: Noun<'_>) -> Result<(), Mismatch> {
+        let [lasting, builds] = saved.tuple()?.map(|list| Table {
+            unread: Some(list.word()),
+            ..Table::default()
+        });
+        self.0 = [Table::default(), lasting, builds];
+        Ok(())
+    }
 }
 
 impl Machine {
     /// The remembered product; or else a token, a direct atom, for [`remember`](Self::remember).
     #[inline(never)]
-    pub(super) unsafe fn recall(&mut self, key: [Word; 2]) -> Result<Word, Word> {
+    pub(super) unsafe fn recall(&mut self, span: Span, key: [Word; 2]) -> Result<Word, Word> {
         let Machine {
             heap,
-            memo,
+            memos: Memos([event, lasting @ ..]),
             namespace,
             ..
         } = self;
-        // SAFETY: the key is current, and collections visit the entries.
-        let found = unsafe {
+        // SAFETY: the key is current.
+        let entry = unsafe {
             let hash = hash(heap, key);
-            memo.index.find(spread(hash), |&position| {
-                let entry = &memo.entries[position as usize];
-                entry.hash == hash
-                    && (entry.epoch == 0 || entry.epoch == namespace.epoch)
-                    && heap.equal(entry.key[1], key[1])
-                    && heap.equal(entry.key[0], key[0])
-            })
+            let table = (span as usize)
+                .checked_sub(1)
+                .map(|index| &mut lasting[index]);
+            table
+                .and_then(|table| table.find(heap, key, hash, 0))
+                .or_else(|| event.find(heap, key, hash, namespace.epoch))
         };
-        let entry = &mut memo.entries[*found.ok_or(Word(namespace.reads))? as usize];
+        let entry = entry.ok_or(Word(namespace.reads))?;
         entry.was_used = true;
         namespace.reads += u64::from(entry.epoch != 0);
         Ok(entry.product)
     }
 
     #[inline(never)]
-    pub(super) unsafe fn remember(&mut self, key: [Word; 2], token: Word, product: Word) {
+    pub(super) unsafe fn remember(
+        &mut self,
+        span: Span,
+        key: [Word; 2],
+        token: Word,
+        product: Word,
+    ) {
         let Namespace { reads, epoch, .. } = self.namespace;
-        let memo = &mut self.memo;
-        if memo.entries.len() == CAPACITY {
-            memo.evict();
+        let (span, epoch) = if token.0 == reads {
+            (span, 0)
+        } else {
+            (Span::Event, epoch)
+        };
+        let table = &mut self.memos.0[span as usize];
+        if table.unread.is_some() {
+            table.read(&self.heap);
+        }
+        if table.entries.len() >= CAPACITY[span as usize] {
+            table.evict();
         }
         // SAFETY: the key is current.
         let hash = unsafe { hash(&self.heap, key) };
-        memo.entries.push(Entry {
+        table.entries.push(Entry {
             key,
             product,
-            epoch: if token.0 == reads { 0 } else { epoch },
+            epoch,
             hash,
             was_used: false,
         });
-        memo.add_to_index(memo.entries.len() - 1);
+        table.add_to_index(table.entries.len() - 1);
     }
 }

@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 mod ages;
+mod alarm;
 mod calls;
 mod check;
 mod codes;
@@ -16,6 +17,7 @@ mod memo;
 mod run;
 mod stack;
 mod unwind;
+mod watches;
 
 use std::io;
 
@@ -24,13 +26,15 @@ use vere_noun::{Extent, Heap, Mismatch, Noun, Root};
 
 pub use calls::{Calls, Slot};
 
+use crate::compile::op::Span;
 use crate::jet::{Checking, Jet, Report};
 use crate::registry::Registry;
 use check::Checker;
 use codes::Codes;
-use memo::Memo;
+use memo::Memos;
 use stack::Stack;
 use unwind::{Failure, Fault};
+use watches::Watches;
 
 /// The kind of a crash. Only `Exit` is deterministic.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -43,6 +47,10 @@ pub enum Mote {
     Intr,
     /// Out of memory or stack.
     Meme,
+    /// A `%loop` hint found a loop.
+    Fail,
+    /// The time that a `%jinx` hint gave ran out.
+    Alrm,
 }
 
 impl Mote {
@@ -53,6 +61,8 @@ impl Mote {
             Mote::Evil => "evil",
             Mote::Intr => "intr",
             Mote::Meme => "meme",
+            Mote::Fail => "fail",
+            Mote::Alrm => "alrm",
         }
     }
 }
@@ -82,14 +92,15 @@ struct Namespace {
 /// Owns a heap and evaluates Nock in it.
 ///
 /// [`nock`](Self::nock), [`kick`](Self::kick) and [`slam`](Self::slam) are each one computation:
-/// what `%memo` remembered is dropped when it ends. An interrupt, raised through the heap's
+/// what `%memo` remembered is dropped when it ends, unless the hint asks for it to last. An interrupt, raised through the heap's
 /// [`Interrupter`](vere_noun::Interrupter), stays raised until the host clears it.
 pub struct Machine {
     heap: Heap,
     stack: Stack,
     codes: Codes,
     registry: Registry,
-    memo: Memo,
+    memos: Memos,
+    watches: Watches,
     namespace: Namespace,
     failure: Failure,
     /// How many runs of the interpreter are on the native stack.
@@ -106,10 +117,11 @@ impl Machine {
     pub fn new(heap: Heap, jets: impl IntoIterator<Item = Jet>) -> io::Result<Machine> {
         Ok(Machine {
             stack: Stack::new(heap.budget_bytes())?,
+            watches: Watches::new(heap.interrupter()),
             heap,
             codes: Codes::default(),
             registry: Registry::new(jets),
-            memo: Memo::default(),
+            memos: Memos::default(),
             namespace: Namespace {
                 gates: Word::ZERO,
                 epoch: 1,
@@ -155,10 +167,13 @@ impl Machine {
     }
 
     unsafe fn conclude(&mut self, product: Option<Word>) -> Result<Root, Crash> {
+        let has_rung = self.watches.end_all();
         let product = product.ok_or_else(|| {
             let mote = match self.failure.fault {
                 Fault::Exit | Fault::Blocked => Mote::Exit,
                 Fault::Evil => Mote::Evil,
+                Fault::Loop => Mote::Fail,
+                Fault::Interrupt if has_rung => Mote::Alrm,
                 Fault::Interrupt | Fault::OutOfSteps => Mote::Intr,
                 Fault::Memory => Mote::Meme,
             };
@@ -170,7 +185,7 @@ impl Machine {
             mote,
             trace: root(trace),
         });
-        self.memo.clear();
+        self.memos.conclude(result.is_ok());
         self.stack.shrink();
         if matches!(
             result,
@@ -191,6 +206,7 @@ impl Machine {
 
     /// The jet registrations, as a noun to save beside the kernel. A core is registered only when
     /// it is made, so a kernel that is loaded without them runs without jets.
+    /// It is the same noun as last time unless a core has been registered since.
     pub fn registrations(&self) -> Noun<'_> {
         self.registry.save(&self.heap)
     }
@@ -201,6 +217,45 @@ impl Machine {
             self.bind(binding);
         }
         Ok(())
+    }
+
+    /// What `%memo` hints have asked to have remembered across events, as a noun to save beside
+    /// the kernel. It shares all that has not changed with the last one given.
+    pub fn memos(&mut self) -> Root {
+        self.memos.save(&self.heap)
+    }
+
+    /// Takes what [`memos`](Self::memos) gave, in place of what is remembered now.
+    pub fn restore_memos(&mut self, saved: &Root) -> Result<(), Mismatch> {
+        self.memos.restore(self.heap.get(saved))
+    }
+
+    /// Remembers across events that `[subject formula]` gives `product`, taking it on trust.
+    pub fn trust_memo(&mut self, key: &Root, product: &Root) -> Result<(), Mismatch> {
+        let key = self.heap.get(key).tuple()?.map(Noun::word);
+        // SAFETY: the words were just read from roots.
+        unsafe {
+            self.remember(
+                Span::Lasting,
+                key,
+                Word(self.namespace.reads),
+                self.heap.get(product).word(),
+            )
+        };
+        self.memos.conclude(true);
+        Ok(())
+    }
+
+    /// Drops all that is remembered across events.
+    pub fn forget_memos(&mut self) {
+        Span::ALL
+            .into_iter()
+            .for_each(|span| self.memos.forget(span));
+    }
+
+    /// Sets what is called with the labels of the `%spin` hints in force, whenever they change.
+    pub fn on_spin(&mut self, show: impl FnMut(&[String]) + 'static) {
+        self.watches.show = Some(Box::new(show));
     }
 
     /// Collects if the nursery is full. For hosts that allocate much between computations.

@@ -13,7 +13,7 @@ use super::dispatch::{Step, small_math};
 use super::stack::{Frame, ending, pop, push};
 use super::unwind::Fault;
 use crate::compile::Switch;
-use crate::compile::op::{CALL_WORDS, Kind, Op, Prelude, Site};
+use crate::compile::op::{CALL_WORDS, Kind, Op, Prelude, Site, Span, Watch};
 use crate::increment;
 use crate::jet::Math;
 
@@ -317,13 +317,36 @@ impl Machine {
                         frame.write(query);
                         step!(self.enter_scry(frame))
                     }
-                    Kind::Recall => match self.recall([reg!(b), operand!()]) {
+                    Kind::Recall => match self
+                        .recall(Span::ALL[usize::from((*pc).flag)], [reg!(b), operand!()])
+                    {
                         Ok(remembered) => set!(remembered, usize::from((*pc).c)),
                         Err(token) => set!(token, 2),
                     },
                     Kind::Remember => {
-                        self.remember([reg!(b), operand!()], reg!(a), reg!(c));
+                        self.remember(
+                            Span::ALL[usize::from((*pc).flag)],
+                            [reg!(b), operand!()],
+                            reg!(a),
+                            reg!(c),
+                        );
                         set!(reg!(c), 2)
+                    }
+                    Kind::ForgetBuilds => {
+                        self.memos.forget(Span::Builds);
+                        pc = pc.add(1);
+                    }
+                    Kind::Watch => match self.watch(
+                        Watch::ALL[usize::from((*pc).flag)],
+                        [reg!(a), operand!()],
+                        frame,
+                    ) {
+                        Ok(()) => pc = pc.add(2),
+                        Err(fault) => crash!(fault),
+                    },
+                    Kind::Unwatch => {
+                        self.watches.end_latest();
+                        pc = pc.add(1);
                     }
                     Kind::Register => {
                         outside!(self.register_at(pc, reg!(a)));

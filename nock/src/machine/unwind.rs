@@ -20,6 +20,8 @@ pub(super) enum Fault {
     /// A scry gate gave `~`.
     Blocked,
     Evil,
+    /// A `%loop` hint has seen its body start again.
+    Loop,
     Interrupt,
     Memory,
     /// The check of a jet has used up its steps.
@@ -127,6 +129,7 @@ impl Machine {
         unsafe {
             loop {
                 self.stack.low = self.stack.low.min(frame);
+                self.watches.end_above(frame);
                 match ending_at(after) {
                     Some(Kind::Exit) => return None,
                     Some(Kind::EndVirtual) => {

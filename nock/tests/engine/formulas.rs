@@ -179,7 +179,9 @@ impl<'h> Generator<'h> {
                 self.trace_hint(subject, body)
             }
             21 => {
-                let tag = ["memo", "memo", "slog", "fast", "bout", "hand"][self.below(6) as usize];
+                let tag = [
+                    "memo", "memo", "slog", "fast", "bout", "hand", "spin", "drop",
+                ][self.below(8) as usize];
                 let hint = if self.below(4) == 0 {
                     heap.noun(tag)
                 } else {

@@ -3,6 +3,7 @@
 mod agrees_with_reference;
 mod binds_jets;
 mod formulas;
+mod heeds_hints;
 mod stays_within_limits;
 mod virtualizes;
 

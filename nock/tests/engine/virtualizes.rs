@@ -1,8 +1,5 @@
 //! Scry gates, and whose crash is whose.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use vere_nock::Mote;
 
 use crate::{MINK, assert_crash, assert_product, machine, mink};
@@ -65,21 +62,4 @@ fn running_out_of_stack_is_not_caught() {
         Mote::Meme,
         "[[%lose '[skipped frames]'] 0]",
     );
-}
-
-#[test]
-fn memo_runs_its_body_once_in_a_computation() {
-    let mut machine = machine(1 << 30, &[]);
-    let slogs = Rc::new(RefCell::new(Vec::new()));
-    let seen = slogs.clone();
-    machine.on_slog(move |priority, tank| seen.borrow_mut().push((priority, tank.u64().unwrap())));
-    let once = "[11 [%memo 1 0] 11 [%slog 1 3 9] 4 0 1]";
-    for _ in 0..2 {
-        assert_product(
-            &mut machine,
-            &format!("[{once} {once} 7 [1 5] {once}]"),
-            "[1 1 6]",
-        );
-    }
-    assert_eq!(*slogs.borrow(), [(3, 9); 4]);
 }
