@@ -7,9 +7,11 @@ use vere_nock::jet::{Bail, Body, Calls, Jet, Pure, Slot};
 pub(crate) type Roots = &'static [&'static str];
 
 /// Every Hoon kelvin that the table knows.
-pub(crate) const HOON: Roots = &["k140"];
-/// For arms that later kelvins drop, move or change.
+pub(crate) const HOON: Roots = &["k140", "k135"];
+/// For arms that later kelvins drop, move or change, or that have not been compared with theirs.
 pub(crate) const HOON_140: Roots = &["k140"];
+/// For arms that Hoon 140 has elsewhere.
+pub(crate) const HOON_135: Roots = &["k135"];
 /// The small library `lib/tiny`, whose arms lie directly under its root.
 pub(crate) const TINY: Roots = &["a50"];
 

@@ -2,7 +2,7 @@
 
 use vere_nock::jet::{Bail, Body, Calls, Jet, Slot};
 
-use crate::row::{HOON, HOON_140, arm, calls};
+use crate::row::{HOON, HOON_135, HOON_140, arm, calls};
 use crate::sample::SAMPLE;
 
 /// Gives the trap to the untyped arm `name`. The Hoon then runs it again, only to get a type.
@@ -26,4 +26,6 @@ pub(crate) const JETS: &[Jet] = &[
     arm(HOON, "one/two/tri/qua/mink", Body::Mink),
     calls(HOON_140, "one/two/tri/qua/mole", mole),
     calls(HOON_140, "one/two/tri/qua/mule", mule),
+    calls(HOON_135, "one/two/tri/qua/vi/mole", mole),
+    calls(HOON_135, "one/two/tri/qua/vi/mule", mule),
 ];

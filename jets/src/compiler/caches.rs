@@ -6,7 +6,7 @@
 use vere_nock::jet::{Answer, Body, Jet, Pure};
 use vere_noun::Noun;
 
-use crate::row::{HOON, arm};
+use crate::row::{HOON_140, arm};
 use crate::sample::{SAMPLE, term};
 
 /// In a gate, the axis of its context.
@@ -46,7 +46,7 @@ fn nest_holds(trap: Noun<'_>, product: Noun<'_>) -> bool {
 
 const fn cached(path: &'static str, key: Pure) -> Jet {
     let keep = |_: Noun<'_>, _: Noun<'_>| true;
-    arm(HOON, path, Body::Cached { key, keep })
+    arm(HOON_140, path, Body::Cached { key, keep })
 }
 
 pub(crate) const JETS: &[Jet] = &[
@@ -57,7 +57,7 @@ pub(crate) const JETS: &[Jet] = &[
     cached("one/two/tri/qua/pen/ut/mull", by_sample::<{ term("mull") }>),
     cached("one/two/tri/qua/pen/ut/rest", by_sample::<{ term("rest") }>),
     arm(
-        HOON,
+        HOON_140,
         "one/two/tri/qua/pen/ut/nest/nest-in/nest-dext",
         Body::Cached {
             key: nest_key,

@@ -10,7 +10,7 @@ use vere_noun::Noun;
 
 use crate::bits::compose;
 use crate::order::Ranked;
-use crate::row::{HOON, HOON_140, gate};
+use crate::row::{HOON_140, gate};
 use crate::sample::{OrExit, atoms, term};
 use crate::tree::treap::{self, Depth, Set};
 
@@ -237,14 +237,14 @@ fn loot(sample: Noun<'_>) -> Answer<'_> {
 }
 
 pub(crate) const JETS: &[Jet] = &[
-    gate(HOON, "one/two/tri/qua/pen/cell", cell),
-    gate(HOON, "one/two/tri/qua/pen/comb", comb),
-    gate(HOON, "one/two/tri/qua/pen/cons", cons),
-    gate(HOON, "one/two/tri/qua/pen/core", core),
-    gate(HOON, "one/two/tri/qua/pen/face", face),
-    gate(HOON, "one/two/tri/qua/pen/fitz", fitz),
-    gate(HOON, "one/two/tri/qua/pen/fork", fork),
-    gate(HOON, "one/two/tri/qua/pen/look", look),
+    gate(HOON_140, "one/two/tri/qua/pen/cell", cell),
+    gate(HOON_140, "one/two/tri/qua/pen/comb", comb),
+    gate(HOON_140, "one/two/tri/qua/pen/cons", cons),
+    gate(HOON_140, "one/two/tri/qua/pen/core", core),
+    gate(HOON_140, "one/two/tri/qua/pen/face", face),
+    gate(HOON_140, "one/two/tri/qua/pen/fitz", fitz),
+    gate(HOON_140, "one/two/tri/qua/pen/fork", fork),
+    gate(HOON_140, "one/two/tri/qua/pen/look", look),
     gate(HOON_140, "one/two/tri/qua/pen/flan", connect::<false>),
     gate(HOON_140, "one/two/tri/qua/pen/flip", flip),
     gate(HOON_140, "one/two/tri/qua/pen/flor", connect::<true>),
