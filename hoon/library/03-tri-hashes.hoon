@@ -23,7 +23,7 @@
     [[1 8 7] [19 61 6] [28 34 39] [14 18 41]]
   [length message]
 ::  SHA-1 of an atom. The first byte of the hash is its highest.
-++  shan  |=(message=@ (sha-1:sha (swp 3 message)))
+++  shan  |=(message=@ (sha-1:secure-hash (met 3 message) message))
 ::  SHA-256, twice.
 ++  shad  |=(message=@ (shax (shax message)))
 ::  SHA-256 with a salt.

@@ -149,38 +149,55 @@
   ?:(?=(%0 -.result) `product.result ~)
 ::  Calls a gate with no check of types.
 ++  slum  |=([called=* sample=*] .*(called [%9 2 %10 [6 %1 sample] %0 1]))
-::  Runs a trap in the caller's namespace.
-++  kick-virtually
-  |=  task=*
-  ^-  tone
-  (mink [task %9 2 %0 1] =>(~ |=(query=^ ``.*(query [%12 [%0 2] %0 3]))))
-::  A trap's product with no type, unless it crashes.
-++  mure
-  |=  task=(trap)
-  ^-  (unit)
-  =/  result  (kick-virtually task)
-  ?:(?=(%0 -.result) `product.result ~)
-::  A trap's product with no type, or its crash's frames.
-++  mute
-  |=  task=(trap)
-  ^-  (each * (list tank))
-  =/  result  (mook (kick-virtually task))
-  ?-  -.result
-    %0  [%& p.result]
-    %1  [%| ~[(fall (bind ((soft path) p.result) smyt) `tank`[%leaf "mute.hunk"])]]
-    %2  [%| p.result]
-  ==
-::  +mure and +mute with types. To get one, the Hoon runs the trap again.
-++  mole
-  ~/  %mole
-  |*  task=(trap)
-  ^-  (unit _$:task)
-  ?:(=(~ (mure task)) ~ [~ $:task])
-++  mule
-  ~/  %mule
-  |*  task=(trap)
-  =/  tried  (mute task)
-  ?:(?=(%| -.tried) [%| p=p.tried] [%& p=$:task])
+::  Running traps, in the caller's namespace or in none.
+++  vi
+  ::  The hooks let the jets of +mole and +mule run a trap only once.
+  ~%    %vi
+      ..vi
+    ==
+      %mure  mure
+      %mute  mute
+    ==
+  |_  forward=?
+  ::  Runs a trap.
+  ++  attempt
+    |=  task=*
+    ^-  tone
+    %+  mink  [task %9 2 %0 1]
+    ?.(forward ~ =>(~ |=(query=^ ``.*(query [%12 [%0 2] %0 3]))))
+  ::  A trap's product with no type, unless it crashes.
+  ++  mure
+    |=  task=(trap)
+    ^-  (unit)
+    =/  result  (attempt task)
+    ?:(?=(%0 -.result) `product.result ~)
+  ::  A trap's product with no type, or its crash's frames.
+  ++  mute
+    |=  task=(trap)
+    ^-  (each * (list tank))
+    =/  result  (mook (attempt task))
+    ?-  -.result
+      %0  [%& p.result]
+      %1  [%| ~[(fall (bind ((soft path) p.result) smyt) `tank`[%leaf "mute.hunk"])]]
+      %2  [%| p.result]
+    ==
+  ::  +mure and +mute with types. To get one, the Hoon runs the trap again.
+  ++  mole
+    ~/  %mole
+    |*  task=(trap)
+    ^-  (unit _$:task)
+    ?:(=(~ (mure task)) ~ [~ $:task])
+  ++  mule
+    ~/  %mule
+    |*  task=(trap)
+    =/  tried  (mute task)
+    ?:(?=(%| -.tried) [%| p=p.tried] [%& p=$:task])
+  --
+::  The same, in the caller's namespace.
+++  mure  mure:vi
+++  mute  mute:vi
+++  mole  mole:vi
+++  mule  mule:vi
 ::  Makes a gate that fits a noun to a mold, or gives ~.
 ++  soft
   |*  shape=$-(* *)

@@ -1,13 +1,6 @@
 ::  Text: tapes, tanks, parsing and literals. Also virtualization.
 ::
-::  The hooks let the jets of +mole and +mule run a trap only once.
-::
-~%    %qua
-    +
-  ==
-    %mure  mure
-    %mute  mute
-  ==
+~%  %qua  +  ~
 |%
 ::  An atom with its aura.
 +$  dime  [p=@ta q=@]
