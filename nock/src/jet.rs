@@ -51,7 +51,7 @@ pub enum Body {
     Math(Math, Pure),
     /// From the whole core, as an arm of a door needs.
     Core(Pure),
-    /// By calling gates. The engine runs the Nock instead when such jets nest too deeply, so the
+    /// By calling gates. The engine runs the Nock instead when the native stack runs low, so the
     /// two must give the same trace.
     Calls(fn(&mut Calls<'_>) -> Result<Slot, Bail>),
     /// By running the Nock, and remembering the product until the event ends.

@@ -12,8 +12,10 @@ use crate::compile::op::{Kind, Op, Prelude};
 use crate::jet::Bail;
 use crate::registry::RegistrationId;
 
-/// Such jets run the interpreter on the native stack. Past this depth their Nock runs instead.
-pub(super) const NESTING_LIMIT: u32 = 200;
+/// Such jets run the interpreter on the native stack. With less than this left, their Nock runs.
+const NATIVE_RESERVE_BYTES: usize = 1 << 20;
+/// Nesting that any stack has room for, and so the limit where the stack's size is unknown.
+const SAFE_NESTING: u32 = 64;
 const SLOT_LIMIT: usize = 32;
 
 /// A place that keeps a noun across calls. A jet may have 32.
@@ -30,6 +32,12 @@ pub struct Calls<'m> {
 }
 
 impl Machine {
+    #[inline]
+    pub(super) fn may_nest(&self) -> bool {
+        self.nesting < SAFE_NESTING
+            || stacker::remaining_stack().is_some_and(|left| left > NATIVE_RESERVE_BYTES)
+    }
+
     pub(super) unsafe fn with_calls(
         &mut self,
         run: fn(&mut Calls<'_>) -> Result<Slot, Bail>,

@@ -13,9 +13,6 @@ use crate::compile::op::{Op, Prelude};
 use crate::jet::{Body, Checking, Tally};
 use crate::registry::{Binding, JetId, Registry};
 
-/// Calls are checked only this far into the native stack.
-const NESTING_LIMIT: u32 = 100;
-
 pub(super) struct Checker {
     checking: Checking,
     tallies: Vec<Tally>,
@@ -82,7 +79,7 @@ impl Machine {
         // SAFETY: code with bindings is never dropped, and the frame is the top one.
         unsafe {
             let body = self.codes.all[(*prelude).code].body();
-            let has_depth = self.nesting < NESTING_LIMIT;
+            let has_depth = self.may_nest();
             let checker = self.checker();
             let is_counted = checker.steps_left.is_none();
             if !is_counted && checker.suspended == binding.jet {

@@ -7,7 +7,6 @@ use vere_noun::raw::{Generation, Word};
 use vere_noun::{Halt, Noun};
 
 use super::Machine;
-use super::calls::NESTING_LIMIT;
 use super::collect::Pause;
 use super::stack::{Frame, ending, push};
 use super::unwind::Fault;
@@ -111,7 +110,7 @@ impl Machine {
             match self.registry.jets[binding.jet].1.body {
                 Body::Gate(run) | Body::Math(_, run) => self.pure(run, 6, frame),
                 Body::Core(run) => self.pure(run, 1, frame),
-                Body::Calls(_) if self.nesting >= NESTING_LIMIT => return None,
+                Body::Calls(_) if !self.may_nest() => return None,
                 Body::Calls(run) => self.with_calls(run, binding.registration, frame),
                 Body::Cached { key, .. } => {
                     let key = key(self.heap.wrap(*frame)).ok()?.word();
