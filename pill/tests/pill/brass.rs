@@ -1,6 +1,7 @@
 //! The real brass pill.
 
-use vere_pill::{Kernel, Pill, check_wend, inspect, wyrd};
+use vere_noun::Date;
+use vere_pill::{Kernel, Outcome, Pill, check_wend, inspect, wyrd};
 
 use crate::inspection::outline;
 use crate::{BIRTH, machine, real_pill, show};
@@ -28,9 +29,8 @@ fn boots_one_event_at_a_time() {
     let boot = pill.boot_events(machine.heap(), &BIRTH).unwrap();
     assert_eq!((boot.lifecycle.len(), boot.events.len()), (5, 8));
     let mut kernel = Kernel::boot(machine, &boot.lifecycle).unwrap();
-    let restart = kernel
-        .heap()
-        .root((BIRTH.now, wyrd(kernel.heap(), BIRTH.now)));
+    let later = Date(BIRTH.now.0 + (1 << 64));
+    let restart = kernel.heap().root((later, wyrd(kernel.heap(), later)));
     for event in boot.events.iter().chain([&restart]) {
         let effects = kernel
             .poke(event)
@@ -38,11 +38,13 @@ fn boots_one_event_at_a_time() {
         check_wend(kernel.heap().get(&effects)).unwrap();
     }
 
-    let request = kernel.heap().parse("[[~ ~] | %once %cx %base /sys/kelvin]");
+    let request = kernel
+        .heap()
+        .parse("[[~ ~] | %once %cx %base /sys/zuse/hoon]");
     let request = kernel.heap().root(request.unwrap());
     let answer = kernel.peek(&request).unwrap().unwrap();
     let answer = show(kernel.heap().get(&answer));
-    assert!(answer.ends_with("%kelvin %zuse 417]"), "{answer}");
+    assert!(answer.contains("%hoon '::  /sys/zuse"), "{answer}");
 
     let event = kernel.heap().root(
         kernel
@@ -50,7 +52,7 @@ fn boots_one_event_at_a_time() {
             .parse("[~2001.1.1 /b/behn %nonsense ~]")
             .unwrap(),
     );
-    let vere_pill::Outcome::Dropped {
+    let Outcome::Dropped {
         goof,
         crud: Some(_),
     } = kernel.apply(&event)
@@ -59,4 +61,16 @@ fn boots_one_event_at_a_time() {
     };
     let failure = goof.failure(kernel.heap()).to_string();
     assert!(failure.contains("[%poke %nonsense]"), "{failure}");
+}
+
+#[test]
+#[ignore = "needs brass-417.pill, and compiles Hoon and zuse"]
+fn evaluates_without_booting_a_ship() {
+    let machine = machine();
+    let pill = Pill::parse(machine.heap(), &real_pill("brass-417.pill")).unwrap();
+    let mut kernel = pill.start(machine).unwrap();
+    assert_eq!(
+        kernel.eval("[zuse (add 2 2)]", 80).unwrap().text,
+        "[%417 4]"
+    );
 }
