@@ -6,15 +6,14 @@ use crate::heap;
 
 const DEPTH: usize = 10_000_000;
 
-/// `grow` puts a noun and a number in a cell, and `text` is the deep noun whose numbers are all 1.
-fn survives(grow: for<'h> fn(Noun<'h>, u64) -> Noun<'h>, text: String) {
+fn survives(grow: for<'h> fn(Noun<'h>) -> Noun<'h>, text: String) {
     let mut heap = heap();
-    let ones = (0..DEPTH).fold(heap.noun(0), |noun, _| grow(noun, 1));
-    let printed = ones.print(Style::Plain, usize::MAX);
+    let noun = (0..DEPTH).fold(heap.noun(0), |noun, _| grow(noun));
+    let printed = noun.print(Style::Plain, usize::MAX);
     assert!(printed.whole && printed.text == text);
-    assert!(heap.parse(&text).unwrap() == ones);
+    assert!(heap.parse(&text).unwrap() == noun);
 
-    let noun = (0..DEPTH as u64).fold(heap.noun(0), grow);
+    // Its mugs fall into a cycle, which must not slow the jam.
     let cued = heap.cue(&noun.jam().unwrap()).unwrap();
     assert_eq!(cued.mug(), noun.mug());
     let (first, second) = (heap.root(noun), heap.root(cued));
@@ -25,13 +24,13 @@ fn survives(grow: for<'h> fn(Noun<'h>, u64) -> Noun<'h>, text: String) {
 #[test]
 fn ten_million_deep_in_the_head() {
     let text = format!("{}0{}", "[".repeat(DEPTH), " 1]".repeat(DEPTH));
-    survives(|noun, number| noun.heap().cell(noun, number), text);
+    survives(|noun| noun.heap().cell(noun, 1), text);
 }
 
 #[test]
 fn ten_million_deep_in_the_tail() {
     let text = format!("[{}0]", "1 ".repeat(DEPTH));
-    survives(|noun, number| noun.heap().cell(number, noun), text);
+    survives(|noun| noun.heap().cell(1, noun), text);
 }
 
 fn dag(heap: &Heap, leaf: u64) -> Noun<'_> {
