@@ -47,3 +47,31 @@ pub fn table() -> Vec<Jet> {
     ]
     .concat()
 }
+
+/// The ends of the labels of jets whose products can differ from the Hoon's on input that ordinary
+/// programs meet, because C Vere's do. The pages on jets list each case.
+const C_VERE_PRODUCTS: &[&str] = &[
+    "/fitz",
+    "/flan",
+    "/flor",
+    "/flip",
+    "/bend/fun",
+    "/in/apt",
+    "/leer",
+    "/slaw",
+    "/shas",
+    "/og/raw",
+    "/blake2b",
+    "/argon2",
+    "/ed/sign",
+    "/ed/veri",
+    "/ed/shar",
+    "/secp256k1/make",
+    "/secp256k1/sign",
+];
+
+/// Whether the jet with this label, such as `k140/one/two/tri/shas`, is known to differ from its
+/// Nock on some ordinary input, so that a log written by C Vere replays.
+pub fn follows_c_vere(label: &str) -> bool {
+    !label.starts_with("k135/") && C_VERE_PRODUCTS.iter().any(|end| label.ends_with(end))
+}
