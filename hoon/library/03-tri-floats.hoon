@@ -171,8 +171,9 @@
     =/  floor  (add exact (abs:si (units (dec (size float)))))
     =/  ceiling  (add exact (abs:si (units +((size float)))))
     =/  unit  (bex +(depth))
-    ::  Start from a power of 10 that is surely too large: 10^0.3 is near 2.
-    =/  place  (sum:si --2 (fra:si (pro:si --30.103 (sum:si e.binary (sun:si (xeb a.binary)))) --100.000))
+    ::  Start from a power of 10 that is surely too large. 2 is about 10^0.30103.
+    =/  bits  (sum:si e.binary (sun:si (xeb a.binary)))
+    =/  place  (sum:si --2 (fra:si (pro:si --30.103 bits) --100.000))
     |-  ^-  dn
     =/  scale  (pow 10 (abs:si place))
     =/  [up=@ spacing=@]  ?:((syn:si place) [1 (mul unit scale)] [scale unit])

@@ -28,21 +28,6 @@
       [%12 p=nock q=nock]
       [%0 p=@]
   ==
-::  A type. What only the compiler reads is left as a noun.
-+$  type
-  $~  %noun
-  $@  ?(%noun %void)
-  $%  [%atom p=term q=(unit @)]
-      [%cell p=type q=type]
-      [%core p=type q=*]
-      [%face p=* q=type]
-      [%fork p=(set type)]
-      [%hint p=* q=type]
-      [%hold p=type q=*]
-  ==
-::  A value with its type, and that with a mark.
-+$  vase  [p=type q=*]
-+$  cage  (pair mark vase)
 ::  Prints tanks, then gives a gate that gives its sample.
 ++  slog
   |=  lines=tang
