@@ -99,6 +99,7 @@ pub fn run(
     options: Options,
     newborn: bool,
 ) -> Result<()> {
+    options.http.check(pier.identity().fake, options.offline)?;
     let console = Closing(Console::open(options.is_interactive())?);
     let context = Arc::new(Context {
         pier: pier.path().into(),
