@@ -23,6 +23,7 @@ pub fn connect_securely(
 ) -> Connection<StreamOwned<ClientConnection, TcpStream>> {
     let mut roots = RootCertStore::empty();
     roots.add(certificate.cert.der().clone()).unwrap();
+    #[allow(deprecated, reason = "ring is the one provider that is built")]
     let config = ClientConfig::builder().with_root_certificates(roots);
     let config = Arc::new(config.with_no_client_auth());
     let tls = ClientConnection::new(config, "localhost".try_into().unwrap()).unwrap();
@@ -39,7 +40,7 @@ fn a_fake_ship_serves_loopback_and_lists_its_port_while_it_runs() {
     let address = format!("web interface live on http://localhost:{port}\n");
     site.ship.wait_for_err(&address);
     assert_eq!(site.count("live"), 2, "one at boot, and one now");
-    assert!(TcpStream::connect(("127.0.0.2", port)).is_err());
+    TcpListener::bind(("127.0.0.2", port)).expect("it does not hold every address");
     site.ship.end_by(Signal::TERM).ok();
     assert!(!file.exists());
 }
