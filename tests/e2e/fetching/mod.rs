@@ -1,1 +1,5 @@
-//! Outbound HTTP: Iris, and pills by URL.
+//! Outbound HTTP: Iris, and pills by URL. Every server is the test's own.
+
+mod brass;
+mod pills;
+mod server;

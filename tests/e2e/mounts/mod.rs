@@ -1,1 +1,6 @@
-//! Clay's mounts.
+//! Clay's mounts. What needs no kernel is tested beside the driver.
+
+mod brass;
+mod dojo;
+
+pub use dojo::Dojo;

@@ -7,7 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full};
 use hyper::body::{Body, Incoming};
-use hyper::header::{self, HeaderMap, HeaderValue};
+use hyper::header::{self, HeaderMap, HeaderName, HeaderValue};
 use hyper::{Method, StatusCode};
 use hyper_util::rt::TokioIo;
 use percent_encoding::percent_decode_str;
@@ -18,7 +18,7 @@ use url::{Position, Url};
 use super::connect::connect;
 use crate::output;
 
-pub const LIMIT_URL_BYTES: usize = 60 << 10;
+const LIMIT_URL_BYTES: usize = 60 << 10;
 pub const LIMIT_HEAD_BYTES: usize = 256 << 10;
 pub const LIMIT_HEADERS: usize = 512;
 /// For the look-up, TCP and TLS together.
@@ -53,6 +53,12 @@ pub fn parse_url(text: &str) -> Result<Url> {
     Ok(url)
 }
 
+/// The bytes in the names and the values.
+pub fn size(headers: &HeaderMap) -> usize {
+    let size = |(name, value): (&HeaderName, &HeaderValue)| name.as_str().len() + value.len();
+    headers.iter().map(size).sum()
+}
+
 impl Request {
     pub fn get(url: Url) -> Request {
         Request {
@@ -61,6 +67,10 @@ impl Request {
             headers: HeaderMap::new(),
             body: None,
         }
+    }
+
+    pub fn size(&self) -> usize {
+        self.url.as_str().len() + size(&self.headers) + self.body.as_ref().map_or(0, Bytes::len)
     }
 
     fn message(self) -> Result<hyper::Request<Full<Bytes>>> {
@@ -179,3 +189,6 @@ impl Response {
         Ok(None)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -101,9 +101,7 @@ async fn connector() -> Result<&'static TlsConnector> {
     static CONNECTOR: OnceCell<TlsConnector> = OnceCell::const_new();
     let make = async || -> Result<TlsConnector> {
         let roots = tokio::task::spawn_blocking(roots).await??;
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let config = ClientConfig::builder_with_provider(provider)
-            .with_safe_default_protocol_versions()?
+        let config = ClientConfig::builder()
             .with_root_certificates(roots)
             .with_no_client_auth();
         Ok(Arc::new(config).into())
