@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+use sha2::{Digest, Sha256};
 use vere_pill::testing::tiny_pill;
 
 use super::server::{Server, page, redirect};
@@ -29,18 +30,25 @@ fn server(scheme: &str) -> Server {
     })
 }
 
-/// Boots from `pill`, which may have options after it, trusting only what is in `roots.pem`.
-fn boot(home: &Home, pill: &str) -> Ended {
-    let mut command = home.command(&format!(
-        "boot zod --fake zod --offline --exit --pill {pill}"
-    ));
+/// Runs a command that trusts only what is in `roots.pem`.
+fn vere(home: &Home, line: &str) -> Ended {
+    let mut command = home.command(line);
     command.env("VERE_PILLS", home.path("cache"));
     command.env("SSL_CERT_FILE", home.path("roots.pem"));
     command.env_remove("SSL_CERT_DIR");
-    let ended = Running::spawn(command).wait();
+    Running::spawn(command).wait()
+}
+
+fn boot(home: &Home, pill: &str) -> Ended {
+    let line = format!("boot zod --fake zod --offline --exit --pill {pill}");
+    let ended = vere(home, &line);
     let made = fs::remove_dir_all(home.path("zod")).is_ok();
     assert_eq!(made, ended.status == Some(0), "{ended:?}");
     ended
+}
+
+fn inspect(home: &Home, arguments: &str) -> Ended {
+    vere(home, &format!("pill inspect --offline {arguments}"))
 }
 
 fn cached(home: &Home) -> Vec<PathBuf> {
@@ -101,4 +109,43 @@ fn https_needs_a_trusted_certificate_and_never_leads_to_http() {
     boot(&home, &downwards).fails(1, "from https to plain http");
     assert_eq!(plain.heard().len(), 0);
     boot(&home, &format!("{}/to?{url}", plain.url)).ok();
+}
+
+fn sha256(bytes: &[u8]) -> String {
+    let digest = Sha256::digest(bytes);
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[test]
+fn the_checksum_holds_for_files_downloads_and_cached_copies() {
+    let (home, server) = (Home::new(), server("http"));
+    let url = format!("{}/tiny.pill", server.url);
+    let (right, wrong) = (sha256(&tiny_pill()), sha256(b""));
+    for pill in ["tiny.pill", &url] {
+        inspect(&home, &format!("{pill} --sha256 {wrong}")).fails(1, &right);
+        assert_eq!(cached(&home).len(), 0);
+        inspect(&home, &format!("{pill} --sha256 {right}")).ok();
+    }
+    inspect(&home, &format!("{url} --sha256 {wrong}")).fails(1, &right);
+
+    let [copy] = cached(&home).try_into().unwrap();
+    fs::write(&copy, jam("[%ivory ~[[0 1]]]")).unwrap();
+    inspect(&home, &format!("{url} --sha256 {right}")).fails(0, "not using the cached copy");
+    assert_eq!(fs::read(copy).unwrap(), tiny_pill());
+}
+
+#[test]
+fn offline_and_plain_http_reach_only_loopback() {
+    let (home, server) = (Home::new(), server("http"));
+    // This does not count as loopback, yet if it were let through it would lead to our server.
+    let far = format!("{}/tiny.pill", server.url).replace("localhost", "0.0.0.0");
+    let checked = |url: &str| format!("{url} --sha256 {}", sha256(&tiny_pill()));
+    inspect(&home, &far).fails(1, "use https, or pass --sha256");
+    inspect(&home, &checked(&far)).fails(1, "--offline");
+    assert_eq!(server.heard().len(), 0);
+
+    let onwards = format!("{}/to?{far}", server.url);
+    inspect(&home, &onwards).fails(1, "use https, or pass --sha256");
+    inspect(&home, &checked(&onwards)).fails(1, "--offline");
+    assert_eq!(server.heard().len(), 2);
 }

@@ -38,6 +38,7 @@ impl Server {
     ) -> Server {
         let made = rcgen::generate_simple_self_signed(["localhost".into()]).unwrap();
         let key = PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
+        #[allow(deprecated, reason = "ring is the one provider that is built")]
         let config = ServerConfig::builder().with_no_client_auth();
         let config = config.with_single_cert(vec![made.cert.der().clone()], key);
         let tls = (scheme == "https").then(|| Arc::new(config.unwrap()));

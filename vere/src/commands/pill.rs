@@ -25,14 +25,26 @@ pub enum Command {
     Inspect {
         /// A file, an https URL, or `urbit` for the official pill
         pill: PathBuf,
+        /// Fail unless the pill has this SHA-256
+        #[arg(long, value_name = "HEX")]
+        sha256: Option<String>,
+        /// Download nothing except from loopback
+        #[arg(long)]
+        offline: bool,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
     },
 }
 
-pub fn run(Command::Inspect { pill, json }: Command) -> Result<()> {
-    let file = PillFile::read(Some(&pill), "a")?;
+pub fn run(command: Command) -> Result<()> {
+    let Command::Inspect {
+        pill,
+        sha256,
+        offline,
+        json,
+    } = command;
+    let file = PillFile::obtain(Some(&pill), "a", sha256.as_deref(), offline)?;
     let machine = engine::machine(Memory::DEFAULT.heap()?, false)?;
     let summary = file.named(vere_pill::inspect(machine, &file.bytes))?;
     let desks = summary.desks.iter().map(|desk| match json {

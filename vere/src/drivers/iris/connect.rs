@@ -101,6 +101,7 @@ async fn connector() -> Result<&'static TlsConnector> {
     static CONNECTOR: OnceCell<TlsConnector> = OnceCell::const_new();
     let make = async || -> Result<TlsConnector> {
         let roots = tokio::task::spawn_blocking(roots).await??;
+        #[allow(deprecated, reason = "ring is the one provider that is built")]
         let config = ClientConfig::builder()
             .with_root_certificates(roots)
             .with_no_client_auth();

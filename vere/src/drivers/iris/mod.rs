@@ -165,7 +165,7 @@ impl Shared {
                 }
             },
         };
-        self.fail(id, &to, error).await;
+        drop(self.fail(id, &to, error).await);
         id
     }
 

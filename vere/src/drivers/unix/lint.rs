@@ -67,7 +67,11 @@ const LINE_FAULTS: [(Test, &str, &str); 7] = [
         "use plain spaces",
     ),
     (
-        |line| line.trim_ascii_start().starts_with(b"::") && !line.ends_with(b"\n"),
+        |line| {
+            line.trim_ascii_start().starts_with(b"::")
+                && !line.ends_with(b"\n")
+                && !line.contains(&b'\r')
+        },
         "a last comment with no line end",
         "add one",
     ),
@@ -81,7 +85,7 @@ mod tests {
     fn each_fault_is_named_with_its_line() {
         let cases: [(&[u8], &str); 10] = [
             (b"a\nb\r\n", "CRLF line ends (line 2)"),
-            (b"a\rb\r", "carriage return (line 1)"),
+            (b"::  a\rb\r", "carriage return (line 1)"),
             (b"a\n\n\tb\n", "tab (line 3)"),
             (b"\xef\xbb\xbfa\n", "byte-order mark"),
             (b"\xff\xfea\0\r\0\n\0", "UTF-16"),
