@@ -1,0 +1,68 @@
+//! What the kernel has said of other ships' lanes, and the packets that wait for it to say.
+
+use std::collections::{HashMap, VecDeque};
+use std::time::{Duration, Instant};
+
+use vere_noun::Ship;
+
+use crate::{Heard, Lane};
+
+const FRESH: Duration = Duration::from_secs(120);
+/// Two generations are kept, which bounds the cache with no order of use to keep up.
+const GENERATION_SHIPS: usize = 50_000;
+const WAITING_PACKETS: usize = 1024;
+const LANES: usize = 8;
+
+/// A ship's lanes, or `None` if the kernel would not say, and so must forward for itself.
+pub type Route = Option<Vec<Lane>>;
+
+#[derive(Default)]
+pub struct Routes {
+    newer: HashMap<Ship, (Instant, Route)>,
+    older: HashMap<Ship, (Instant, Route)>,
+    waiting: HashMap<Ship, Vec<Heard>>,
+    waiting_packets: usize,
+    questions: VecDeque<Ship>,
+}
+
+impl Routes {
+    pub fn get(&self, ship: Ship, now: Instant) -> Option<Route> {
+        let (learnt, route) = self.newer.get(&ship).or_else(|| self.older.get(&ship))?;
+        (now < *learnt + FRESH).then(|| route.clone())
+    }
+
+    pub fn forget(&mut self, ship: Ship) {
+        self.newer.remove(&ship);
+        self.older.remove(&ship);
+    }
+
+    /// Keeps a packet until `ship`'s route is learnt. False if there is no room.
+    pub fn wait(&mut self, ship: Ship, heard: Heard) -> bool {
+        if self.waiting_packets == WAITING_PACKETS {
+            return false;
+        }
+        let waiting = self.waiting.entry(ship).or_default();
+        if waiting.is_empty() {
+            self.questions.push_back(ship);
+        }
+        waiting.push(heard);
+        self.waiting_packets += 1;
+        true
+    }
+
+    pub fn next_question(&mut self) -> Option<Ship> {
+        self.questions.pop_front()
+    }
+
+    /// Gives the packets that waited for this.
+    pub fn learn(&mut self, ship: Ship, route: Route, now: Instant) -> Vec<Heard> {
+        if self.newer.len() == GENERATION_SHIPS {
+            self.older = std::mem::take(&mut self.newer);
+        }
+        let route = route.map(|lanes| lanes[..lanes.len().min(LANES)].to_vec());
+        self.newer.insert(ship, (now, route));
+        let waiting = self.waiting.remove(&ship).unwrap_or_default();
+        self.waiting_packets -= waiting.len();
+        waiting
+    }
+}
