@@ -1,0 +1,67 @@
+//! The driver under the tiny kernel. Packets go only to ports that the test or its ship holds.
+
+use std::net::UdpSocket;
+
+use rustix::process::Signal;
+use vere_ames::Packet;
+use vere_noun::Ship;
+
+use super::{hears, packet, socket, start};
+use crate::support::{Home, wait_until};
+
+/// The first of `galaxies` whose port is free, and a socket that holds the port.
+fn free_galaxy(mut galaxies: std::ops::Range<u16>) -> (u16, UdpSocket) {
+    let hold = |galaxy| Some((galaxy, socket(31337 + galaxy).ok()?));
+    galaxies.find_map(hold).unwrap()
+}
+
+/// Boots a galaxy in a folder of its name.
+fn boot(home: &Home, galaxy: u16) -> String {
+    let name = Ship(galaxy.into()).to_string().split_off(1);
+    let flags = "--pill tiny.pill --offline --exit --ames-port 0";
+    home.vere(&format!("boot {name} --fake {name} {flags}"))
+        .ok();
+    name
+}
+
+#[test]
+fn a_taken_port_is_named_and_the_ship_goes_on() {
+    let (home, (galaxy, _held)) = (Home::new(), free_galaxy(100..150));
+    let (name, port) = (boot(&home, galaxy), 31337 + galaxy);
+
+    let mut ship = start(&home, &name, "");
+    ship.wait_for_err(&format!("ames: port {port} is taken, so other ships"));
+    ship.wait_for_err("ames: live on");
+    ship.echo("up");
+    ship.end_by(Signal::TERM).ok();
+
+    let mut ship = start(&home, &name, &format!("--ames-port {port}"));
+    ship.wait_for_err(&format!("cannot use UDP port {port}"));
+    ship.echo("up");
+    let ended = ship.end_by(Signal::TERM);
+    assert!(!ended.err.contains("ames: live on"), "{ended:?}");
+}
+
+#[test]
+fn a_galaxy_hears_its_own_packets_and_passes_on_the_rest() {
+    let (home, (galaxy, held)) = (Home::new(), free_galaxy(150..200));
+    let (name, port) = (boot(&home, galaxy), 31337 + galaxy);
+    drop(held);
+    let ship = start(&home, &name, "");
+    ship.wait_for_err(&format!("ames: live on {port} (localhost only)"));
+
+    let (planet, (other, others_socket)) = (socket(0).unwrap(), free_galaxy(200..256));
+    planet.connect(("127.0.0.1", port)).unwrap();
+    let ours = packet(0x1_0100, galaxy.into(), b"hi").encode();
+    let mut theirs = packet(0x1_0100, other.into(), b"hi");
+    let overlong = [&ours[..], &[0; 3000]].concat();
+    for bytes in [&b""[..], &ours[..12], &overlong, &theirs.encode(), &ours] {
+        planet.send(bytes).unwrap();
+    }
+    let mut buffer = [0; 100];
+    let length = others_socket.recv(&mut buffer).unwrap();
+    theirs.origin = planet.local_addr().unwrap().to_string().parse().ok();
+    assert_eq!(Packet::decode(&buffer[..length], 0), Ok(theirs));
+    wait_until(|| hears(&home, &name) > 0, || "no %hear".into());
+    assert_eq!(hears(&home, &name), 1);
+}
