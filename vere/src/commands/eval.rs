@@ -1,20 +1,28 @@
 //! `vere eval`.
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
+use vere_hoon::{EvalError, Library};
+use vere_nock::{Machine, Mote};
+use vere_noun::Printed;
+use vere_pill::{Goof, wash};
 
 use super::pill::PillFile;
 use crate::engine::{self, Memory};
 use crate::output;
 use crate::source::Source;
 
+/// The most text that a value is printed with.
+const OUTPUT_BYTES: usize = 256 << 20;
+
 #[derive(clap::Args)]
 pub struct Args {
     /// The Hoon; stdin if not given
     file: Option<PathBuf>,
-    /// The pill whose compiler and library to use; an ivory pill starts fastest
+    /// A pill whose compiler and library to use, in place of the built-in ones; an ivory pill
+    /// starts fastest
     #[arg(long)]
     pill: Option<PathBuf>,
     /// Run jets against their Nock, and fail if one differs
@@ -25,7 +33,20 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let file = PillFile::read(args.pill.as_deref(), "an ivory")?;
+    match args.pill.as_deref() {
+        Some(pill) if pill.as_os_str() != "starter" => with_pill(&args, pill),
+        _ => built_in(&args),
+    }
+}
+
+fn columns() -> usize {
+    let window = rustix::termios::tcgetwinsize(io::stdout()).ok();
+    let columns = window.map(|size| size.ws_col);
+    columns.filter(|&columns| columns > 0).unwrap_or(80).into()
+}
+
+fn with_pill(args: &Args, pill: &Path) -> Result<()> {
+    let file = PillFile::read(Some(pill), "an ivory")?;
     let source = Source::read(args.file.as_deref())?;
     let machine = engine::machine(args.memory.heap()?, args.check_jets)?;
     let pill = file.parse(machine.heap())?;
@@ -37,19 +58,53 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(warning) = engine::unbound_warning(kernel.machine()) {
         output::note(warning);
     }
+    let value = kernel.eval(&source.text, columns());
+    let value = value.map_err(|why| anyhow!("{}: {}", source.name, args.memory.explain(&why)));
+    finish(args, value, kernel.machine())
+}
 
-    let window = rustix::termios::tcgetwinsize(io::stdout()).ok();
-    let columns = window
-        .map(|size| size.ws_col)
-        .filter(|&columns| columns > 0);
-    let value = kernel.eval(&source.text, columns.unwrap_or(80).into());
+fn built_in(args: &Args) -> Result<()> {
+    let file = Source::read(args.file.as_deref())?;
+    let mut machine = engine::machine(args.memory.heap()?, args.check_jets)?;
+    let source = |traced| vere_hoon::Source {
+        name: &file.name,
+        path: "/eval",
+        text: &file.text,
+        traced,
+    };
+    let mut library = Library::new(&mut machine).map_err(|error| anyhow!("the library {error}"))?;
+    let mut tank = library.eval(&mut machine, source(false));
+    // Hints for a trace can be seen by a program, and keep its tail calls on the stack. So they go
+    // in only to explain a crash, which is sure to happen again.
+    if is_exit(&tank) {
+        machine.on_slog(|_, _| {});
+        let again = library.eval(&mut machine, source(true));
+        tank = if is_exit(&again) { again } else { tank };
+    }
+    let heap = machine.heap();
+    let value = match tank {
+        Ok(tank) => Ok(wash(heap.get(&tank), columns(), OUTPUT_BYTES)),
+        Err(EvalError::Rejected(error)) => Err(error.into()),
+        Err(EvalError::Crashed { mote, tang }) => {
+            let failure = Goof { mote, tang }.failure(heap);
+            Err(anyhow!("{}: {}", file.name, args.memory.explain(&failure)))
+        }
+        Err(EvalError::Unprintable(error)) => Err(anyhow!("{}: {error}", file.name)),
+    };
+    finish(args, value, &machine)
+}
+
+fn is_exit<T>(result: &Result<T, EvalError>) -> bool {
+    matches!(result, Err(EvalError::Crashed { mote, .. }) if *mote == Mote::Exit)
+}
+
+fn finish(args: &Args, value: Result<Printed>, machine: &Machine) -> Result<()> {
     if let Ok(value) = &value {
         output::result(&value.text)?;
     }
     if args.check_jets {
-        engine::report_jets(kernel.machine())?;
+        engine::report_jets(machine)?;
     }
-    let value = value.map_err(|why| anyhow!("{}: {}", source.name, args.memory.explain(&why)))?;
-    ensure!(value.whole, "the value is too long to print whole");
+    ensure!(value?.whole, "the value is too long to print whole");
     Ok(())
 }
