@@ -45,10 +45,7 @@ fn a_new_user_boots_a_ship_and_uses_the_dojo() {
     let booted = home.vere(&format!(
         "boot zod --fake zod --pill {PILL} --offline --exit"
     ));
-    assert!(
-        booted.out.contains("[linked to [p=~zod q=%dojo]]") || booted.err.contains("ready"),
-        "{booted:?}"
-    );
+    assert!(booted.err.contains("drum: link [~zod %dojo]"), "{booted:?}");
     assert!(!booted.err.contains("warning"), "{booted:?}");
     booted.ok();
     let info = home.json("info zod --json");
@@ -57,13 +54,17 @@ fn a_new_user_boots_a_ship_and_uses_the_dojo() {
 
     let mut terminal = open_dojo(&home);
     enter(&mut terminal, "(add 2 2)", "> (add 2 2)\n4\n");
-    enter(&mut terminal, "add 2 3\x7f5\x01(\x05)", "> (add 2 5)\n7\n");
+    enter(
+        &mut terminal,
+        "(add 2 3\x7f5)\x01+(\x05)",
+        "> +((add 2 5))\n8\n",
+    );
     enter(&mut terminal, "+ls %", "gen/");
     enter(&mut terminal, "-time ~s1", "\n~s1..");
     enter(&mut terminal, "(dec 0)", "decrement-underflow");
     enter(&mut terminal, "~&  %above  1", "%above\n");
     enter(&mut terminal, "'日本'", "\n'日本'\n");
-    enter(&mut terminal, ".saved/txt 'text'", "saved/txt");
+    enter(&mut terminal, "@saved/txt 'text'", "saved/txt");
     let saved = || fs::read(home.path("zod/.urb/put/saved.txt")).unwrap_or_default();
     crate::support::wait_until(|| saved() == b"text", || format!("{:?}", saved()));
 
@@ -72,6 +73,13 @@ fn a_new_user_boots_a_ship_and_uses_the_dojo() {
     terminal.press("\x03");
     terminal.wait_for("crud: %belt event failed");
     // The line is still there to be mended. Ctrl-e and ctrl-u take it away.
+    terminal.press("\x05\x15");
+    enter(&mut terminal, "(add 3 3)", "\n6\n");
+    // Printing this is deep recursion, under a trace of thousands of frames.
+    terminal.press("(gulf 0 1.000.000)\r");
+    terminal.wait_for("/d/term/1 belt 2 s");
+    terminal.press("\x03");
+    terminal.wait_for("crud: %belt event failed");
     terminal.press("\x05\x15");
     enter(&mut terminal, "=kept 1.729", "> =kept 1.729\n");
 

@@ -16,6 +16,7 @@ mod queues;
 mod registry;
 mod status;
 mod store;
+mod sweeper;
 mod worker;
 
 use std::sync::Arc;

@@ -14,6 +14,7 @@ use super::activity::Cause;
 use super::driver::Failure;
 use super::queues::{Answer, Job, Next, Question, Queues, Release, Work};
 use super::registry::Router;
+use super::sweeper::Sweeper;
 use super::{Activity, Context, Outcome, Stopped, Store, Task};
 use crate::state::State;
 use crate::{engine, event, output};
@@ -21,6 +22,10 @@ use crate::{engine, event, output};
 const SECOND: u128 = 1 << 64;
 /// The least time between two events: 2^-16 seconds.
 const TICK: u128 = 1 << 48;
+/// An event that had to be stopped gets a short trace, so that the prompt is soon back: this many
+/// frames, and this long to render them.
+const STOPPED_TRACE_FRAMES: usize = 16;
+const STOPPED_TRACE_TIME: Duration = Duration::from_millis(300);
 
 pub struct Worker {
     state: State,
@@ -28,6 +33,7 @@ pub struct Worker {
     router: Router,
     context: Arc<Context>,
     activity: Arc<Activity>,
+    sweeper: Sweeper,
     last_date: Date,
 }
 
@@ -57,6 +63,7 @@ impl Worker {
             router,
             context,
             activity,
+            sweeper: Sweeper::default(),
             last_date: Date(0),
         }
     }
@@ -74,12 +81,14 @@ impl Worker {
         let note = |text: String| console.note(text);
         loop {
             self.store.tend(&mut self.state, note);
+            self.sweeper.tend(self.state.kernel.machine_mut());
             self.store.wait_for_room(&self.activity, note);
-            match queues.next(self.store.deadline()) {
+            match queues.next(self.sweeper.deadline(self.store.deadline())) {
                 Next::Job(job) if !self.activity.is_stopping() => {
                     let began = Instant::now();
                     self.work(job)?;
                     self.state.after_work(began, note);
+                    self.sweeper.after_work(began);
                 }
                 Next::Deadline => {}
                 _ => return Ok(()),
@@ -241,7 +250,7 @@ impl Worker {
     ) -> Result<Result<T, Goof>, Stopped> {
         let kernel = &mut self.state.kernel;
         let interrupter = kernel.heap().interrupter();
-        let (crash, cause) =
+        let (mut crash, cause) =
             match (self.activity).during(task.clone(), interrupter.clone(), || work(kernel)) {
                 (Ok(product), _) => return Ok(Ok(product)),
                 (Err(_), Some(Cause::Stop)) => return Err(Stopped),
@@ -268,10 +277,16 @@ impl Worker {
             (mote, _) => mote.term(),
         };
         // A trace holds traps, so rendering it is Nock too, and need not end.
-        let task = Task {
+        let mut task = Task {
             began: Instant::now(),
             ..task
         };
+        if matches!(crash.mote, Mote::Intr | Mote::Meme) {
+            crash.trace = kernel
+                .heap()
+                .root(innermost(kernel.heap().get(&crash.trace)));
+            task.time_limit = Some(STOPPED_TRACE_TIME);
+        }
         let (goof, _) = self
             .activity
             .during(task, interrupter, || kernel.goof(crash));
@@ -305,4 +320,14 @@ impl Worker {
         self.last_date = Date(if is_close_behind { least } else { clock });
         self.last_date
     }
+}
+
+/// The innermost frames of a raw trace. The outer ones are the same for most events.
+fn innermost(trace: Noun<'_>) -> Noun<'_> {
+    let (heap, mut frames) = (trace.heap(), trace.items().flatten());
+    let mut kept: Vec<Noun<'_>> = frames.by_ref().take(STOPPED_TRACE_FRAMES).collect();
+    if let skipped @ 1.. = frames.count() {
+        kept.push(heap.cell("lose", format!("[skipped {skipped} frames]").as_str()));
+    }
+    heap.list(kept)
 }
