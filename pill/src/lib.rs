@@ -27,6 +27,7 @@ mod inspect;
 mod kelvin;
 mod kernel;
 mod pill;
+pub mod starter;
 mod tank;
 #[cfg(feature = "testing")]
 pub mod testing;

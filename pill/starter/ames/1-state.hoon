@@ -1,0 +1,3 @@
+::  The state of the vane.
+::
++$  ames-state  [%0 ~]

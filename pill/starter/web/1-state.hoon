@@ -1,0 +1,3 @@
+::  The state of the vane.
+::
++$  web-state  [%0 ~]
