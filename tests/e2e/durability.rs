@@ -4,7 +4,7 @@ use std::fs;
 
 use rustix::process::Signal;
 
-use crate::support::{Home, wait_until};
+use crate::support::{BOOTED, DRIVERS_START, Home, wait_until};
 
 const START: [&str; 3] = ["wyrd", "wack", "verb"];
 
@@ -29,8 +29,8 @@ fn boot_with_exit_leaves_a_started_and_saved_ship() {
     assert_eq!(tags[5..10], ["wyrd", "verb", "whom", "wack", "boot"]);
     assert_eq!(tags[10..13], START);
     tags[13..].sort();
-    assert_eq!(tags[13..], ["blew", "born", "hail"]);
-    assert_eq!(home.json("info zod --json")["snapshot_event"], 16);
+    assert_eq!(tags[13..], DRIVERS_START);
+    assert_eq!(home.json("info zod --json")["snapshot_event"], BOOTED);
     assert_replays(&home);
 }
 
@@ -44,7 +44,7 @@ fn a_restart_goes_on_from_the_snapshot() {
     let ended = ship.wait();
     assert_eq!(ended.err, "~zod: ready\n");
     assert_eq!(ended.ok(), "héllo\n");
-    assert_eq!(home.tags()[16..19], START);
+    assert_eq!(home.tags()[BOOTED..BOOTED + 3], START);
     assert_replays(&home);
 }
 
@@ -84,7 +84,12 @@ fn a_ship_with_no_snapshot_is_rebuilt_from_its_log() {
     let home = Home::with_ship();
     fs::remove_dir_all(home.path("zod/.urb/snap")).unwrap();
     let ended = home.vere("run zod --offline --exit");
-    assert!(ended.err.contains("replaying events 1 to 16"), "{ended:?}");
+    assert!(
+        ended
+            .err
+            .contains(&format!("replaying events 1 to {BOOTED}")),
+        "{ended:?}"
+    );
     ended.ok();
     assert_replays(&home);
 }
@@ -109,7 +114,7 @@ fn an_altered_mug_stops_a_replay_and_a_run() {
 
     home.vere("run altered --offline")
         .fails(1, "mismatch at event 12");
-    assert_eq!(home.json("info altered --json")["events"], 16);
+    assert_eq!(home.json("info altered --json")["events"], BOOTED);
 }
 
 #[test]
@@ -119,8 +124,8 @@ fn replay_stops_where_it_is_told_and_changes_nothing() {
     let replayed = home.json("replay zod --to 14 --json");
     assert_eq!(replayed["event"], 14);
     assert_eq!(replayed["mug"], home.json("log show zod 14 --json")["mug"]);
-    home.vere("replay zod --to 17")
-        .fails(1, "the log ends at 16");
+    home.vere(&format!("replay zod --to {}", BOOTED + 1))
+        .fails(1, &format!("the log ends at {BOOTED}"));
     home.vere("replay zod --to 2")
         .fails(1, "no kernel before event 5");
     assert_eq!(home.contents("zod"), before);

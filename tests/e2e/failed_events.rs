@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 
-use crate::support::{Home, Running};
+use crate::support::{Home, Running, STARTED};
 
 /// Checks that the ship goes on, and that its log has one `%crud`, with this mote.
 #[track_caller]
@@ -29,7 +29,7 @@ fn a_crash_is_logged_as_a_crud_with_its_trace() {
     ship.send("!\n");
     assert_one_crud(&home, ship, "exit");
     assert!(
-        home.vere("log show zod 23")
+        home.vere(&format!("log show zod {}", STARTED + 1))
             .ok()
             .ends_with("trace\n  boom\n")
     );
@@ -40,7 +40,10 @@ fn an_endless_loop_runs_out_of_time() {
     let home = Home::with_ship();
     let mut ship = home.start("--event-timeout 1");
     ship.send("@\n");
-    ship.wait_for_err("event 23 (/d/term/1 belt) ran out of time");
+    ship.wait_for_err(&format!(
+        "event {} (/d/term/1 belt) ran out of time",
+        STARTED + 1
+    ));
     assert_one_crud(&home, ship, "alrm");
 }
 
@@ -49,7 +52,10 @@ fn sigint_stops_an_endless_loop_and_not_the_ship() {
     let home = Home::with_ship();
     let mut ship = home.start("");
     ship.send("@\n");
-    ship.wait_for_err("event 23 (/d/term/1 belt) has run for");
+    ship.wait_for_err(&format!(
+        "event {} (/d/term/1 belt) has run for",
+        STARTED + 1
+    ));
     ship.signal(Signal::INT);
     assert_one_crud(&home, ship, "intr");
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Home, Running};
+use crate::support::{BOOTED, Home, Running};
 
 #[test]
 fn log_list_gives_an_object_a_line() {
@@ -10,17 +10,17 @@ fn log_list_gives_an_object_a_line() {
     home.extend_log("more", &["/a/wire %note 'hi'"]);
     let list = home.vere("log list more --json").ok();
     let events: Vec<Value> = list.lines().map(|line| line.parse().unwrap()).collect();
-    assert_eq!(events.len(), 17);
+    assert_eq!(events.len(), BOOTED + 1);
     assert_eq!(
         (&events[0]["time"], &events[0]["wire"]),
         (&Value::Null, &Value::Null)
     );
     let bytes = crate::support::jam("[~2024.2.29 /a/wire %note 'hi']").len();
     let last = json!({
-        "event": 17, "mug": "0x00000000", "time": "~2024.2.29",
+        "event": BOOTED + 1, "mug": "0x00000000", "time": "~2024.2.29",
         "wire": "/a/wire", "tag": "note", "bytes": bytes,
     });
-    assert_eq!(events[16], last);
+    assert_eq!(events[BOOTED], last);
     assert_eq!(home.json("log list more --last 1 --json"), last);
 
     let text = home.vere("log list more --from 6 --to 7").ok();
@@ -29,8 +29,10 @@ fn log_list_gives_an_object_a_line() {
         .map(|line| line.rsplit("  ").next().unwrap())
         .collect();
     assert_eq!(names, ["//arvo wyrd", "//arvo verb"]);
-    home.vere("log show more 18").fails(1, "events 1 to 17");
-    home.vere("log show more 0").fails(1, "events 1 to 17");
+    for absent in [0, BOOTED + 2] {
+        home.vere(&format!("log show more {absent}"))
+            .fails(1, &format!("events 1 to {}", BOOTED + 1));
+    }
 }
 
 #[test]
@@ -39,7 +41,7 @@ fn log_show_hides_secrets_unless_asked() {
     let dawn = "/d/term/1 %boot 1 %dawn [0 1 'sesame' ~] ~";
     let crud = format!("//arvo %crud [%exit ~[[%leaf \"sesame\"]]] {dawn}");
     home.extend_log("keys", &["//arvo %wack 'sesame'", dawn, &crud]);
-    for event in 17..=19 {
+    for event in BOOTED + 1..=BOOTED + 3 {
         for form in ["", " --json"] {
             let hidden = home.vere(&format!("log show keys {event}{form}")).ok();
             assert!(
@@ -81,7 +83,7 @@ fn info_describes_a_ship_stopped_or_running() {
         (&info["fake"], &info["running"]),
         (&json!(true), &json!(false))
     );
-    assert_eq!(info["events"], 16);
+    assert_eq!(info["events"], BOOTED);
     assert!(info["log_bytes"].as_u64() > Some(0) && info["snapshot_bytes"].as_u64() > Some(0));
 
     let ship = home.spawn("run zod --offline");

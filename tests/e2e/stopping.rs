@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 
-use crate::support::{Home, LOOP, jam};
+use crate::support::{BOOTED, Home, LOOP, STARTED, jam};
 
 #[test]
 fn with_no_terminal_a_closed_stdin_is_ignored_and_sigterm_saves() {
@@ -22,12 +22,15 @@ fn an_event_that_is_stopped_never_happened() {
     let home = Home::with_ship();
     let mut ship = home.start("--no-tty");
     ship.send("@\n");
-    ship.wait_for_err("event 23 (/d/term/1 belt) has run for");
+    ship.wait_for_err(&format!(
+        "event {} (/d/term/1 belt) has run for",
+        STARTED + 1
+    ));
     ship.end_by(Signal::TERM).ok();
     let info = home.json("info zod --json");
     assert_eq!(
         (&info["events"], &info["snapshot_event"]),
-        (&22.into(), &22.into())
+        (&STARTED.into(), &STARTED.into())
     );
 }
 
@@ -52,17 +55,17 @@ fn a_slow_replay_shows_its_event_and_can_be_stopped() {
     home.extend_log("slow", &["/a/wire %loop ~"]);
     let before = home.contents("slow");
     let mut replay = home.spawn("replay slow");
-    replay.wait_for_err("event 17 (/a/wire loop), ");
+    replay.wait_for_err(&format!("event {} (/a/wire loop), ", BOOTED + 1));
     replay.end_by(Signal::TERM).fails(1, "interrupted");
     assert_eq!(home.contents("slow"), before);
 
     let mut ship = home.spawn("run slow --offline");
-    ship.wait_for_err("event 17 (/a/wire loop), ");
+    ship.wait_for_err(&format!("event {} (/a/wire loop), ", BOOTED + 1));
     ship.end_by(Signal::TERM).ok();
     let info = home.json("info slow --json");
     assert_eq!(
         (&info["events"], &info["snapshot_event"]),
-        (&17.into(), &16.into())
+        (&(BOOTED + 1).into(), &BOOTED.into())
     );
 }
 
@@ -75,6 +78,9 @@ fn a_ship_outlives_the_reader_of_its_output() {
     command.stdout(writer);
     let mut ship = crate::support::Running::spawn(command);
     ship.send("one\ntwo\n");
-    crate::support::wait_until(|| home.tags().len() == 26, || format!("{:?}", home.tags()));
+    crate::support::wait_until(
+        || home.tags().len() == STARTED + 4,
+        || format!("{:?}", home.tags()),
+    );
     ship.end_by(Signal::TERM).ok();
 }

@@ -59,7 +59,7 @@ fn ctrl_c_stops_a_loop_that_was_typed_just_before_it() {
     terminal.wait_for("crud");
     wait_for_card(&home, "%ret");
     assert_eq!(
-        home.tags()[22..],
+        home.tags()[crate::support::STARTED..],
         ["belt", "belt", "belt", "crud", "belt", "belt"]
     );
 }

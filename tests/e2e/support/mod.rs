@@ -21,6 +21,14 @@ pub use pty::Terminal;
 /// Only a test that is failing waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// The tags of the events that the drivers send as a ship starts, sorted.
+pub const DRIVERS_START: [&str; 8] = [
+    "blew", "boat", "born", "born", "born", "born", "born", "hail",
+];
+/// How many events the tiny ship has once it is booted, and once it has been started again.
+pub const BOOTED: usize = 13 + DRIVERS_START.len();
+pub const STARTED: usize = BOOTED + 3 + DRIVERS_START.len();
+
 pub const LOOP: &str = "[8 [1 9 2 0 1] 9 2 0 1]";
 
 /// Waits for `done`. If it never comes, fails with what `state` says.
