@@ -31,7 +31,9 @@ pub fn system<'h>(files: &Files, heap: &'h Heap) -> Result<(Noun<'h>, Vec<u8>), 
     let (base, _) = phrase(compiler, shared, shape, heap)?;
     let environment = heap.noun(((1, &image[..]), (1, adapter.as_str()), 0, 1));
 
-    let folders = files.keys().filter_map(|name| Some(name.split_once('/')?.0));
+    let folders = files
+        .keys()
+        .filter_map(|name| Some(name.split_once('/')?.0));
     let mut vanes: Vec<&str> = folders.collect();
     vanes.dedup();
     vanes.retain(|name| ![SHARED, KERNEL, APPS].contains(name));
@@ -81,7 +83,9 @@ pub fn app<'h>(
         traced: false,
     };
     let (_, program) = compiler.compile(subject, adapter, heap).map_err(|error| {
-        format!("{error}\nAn app is a core with $state, $action and +poke, as in apps/counter.hoon.")
+        format!(
+            "{error}\nAn app is a core with $state, $action and +poke, as in apps/counter.hoon."
+        )
     })?;
     Ok(chain(heap, [defaults, core, program]))
 }

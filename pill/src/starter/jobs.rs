@@ -9,6 +9,7 @@ use crate::wash;
 /// The most text that one value is shown with.
 const SHOWN_BYTES: usize = 256 << 10;
 const WIDEST: u64 = 1_000;
+const UNFINISHED: &str = "syntax error: unexpected end of the file";
 
 /// Why a job was not done.
 struct Refusal(String);
@@ -48,7 +49,13 @@ fn attempt(job: Noun<'_>) -> Result<Noun<'_>, Refusal> {
             let [image, adapter, name, source] = job.tuple()?;
             let (image, name) = (image.atom()?.bytes(), name.atom()?.text());
             let source = text(source, &format!("{}/{name}.hoon", compose::APPS))?;
-            compose::app(&image, &text(adapter, compose::ADAPTER)?, &name, &source, heap)?
+            compose::app(
+                &image,
+                &text(adapter, compose::ADAPTER)?,
+                &name,
+                &source,
+                heap,
+            )?
         }
         b"kernel" => compose::system(&files(job)?, heap)?.0,
         _ => return Err(Mismatch.into()),
@@ -96,13 +103,10 @@ fn line(job: Noun<'_>) -> Result<Noun<'_>, Refusal> {
         text: &text,
         traced: false,
     };
-    let last_line = text.lines().count() as u32;
     match compiler.compile(subject, source, heap) {
         Ok((ty, formula)) => Ok(heap.noun(("compiled", &compiler.save(ty)[..], formula))),
         // The parser took the line's end, and wanted more.
-        Err(error) if error.place().is_some_and(|[line, _]| line > last_line) => {
-            Ok(heap.cell("unfinished", 0))
-        }
+        Err(error) if error.to_string().starts_with(UNFINISHED) => Ok(heap.cell("unfinished", 0)),
         Err(error) => Err(refuse(error)),
     }
 }

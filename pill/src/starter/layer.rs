@@ -41,7 +41,9 @@ impl<'a> Layer<'a> {
         group.sort_by_key(|&(_, text)| !is_core(text));
         if let Some((second, _)) = group.get(1).filter(|file| is_core(file.1)) {
             let first = group[0].0;
-            return Err(format!("{first} and {second} are both the core of one layer"));
+            return Err(format!(
+                "{first} and {second} are both the core of one layer"
+            ));
         }
         let mut text = String::from(if is_core(group[0].1) { "" } else { "|%\n" });
         let mut files = Vec::new();

@@ -19,7 +19,7 @@
       builders=(list duct)
       failed=(list tape)
       ::  The image that apps were last built against.
-      image=_image.environment
+      image=$~(image.environment @)
   ==
 ::  A job that has outlasted this many restarts may be their cause, and is given up.
 ++  limit-restarts  3

@@ -23,7 +23,7 @@
 ::  A terminal and its dojo.
 +$  terminal
   $:  host=duct
-      columns=_80
+      columns=$~(80 @ud)
       =editor
       history=(list text)
       ::  Lines that wait their turn, and how many have had theirs.

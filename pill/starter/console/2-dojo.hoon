@@ -54,8 +54,17 @@
   ::
       ?(%'+' %'|')
     ?:  |(=(~ rest) =(~ (find-command word)))  (run-command word ~)
-    (compile [%command word] "[{rest} ~]")
+    (compile [%command word] "[{(quote-path rest)} ~]")
   ==
+::  A first argument that is a path, with its knots as cords, since Hoon has no /3-arms.
+++  quote-path
+  |=  arguments=tape
+  ^-  tape
+  =/  length  (fall (find " " arguments) (lent arguments))
+  =/  knots  (rust (scag length arguments) (plus ;~(pfix fas (plus ;~(pose aln dot hep cab)))))
+  ?~  knots  arguments
+  =/  cords=wall  (turn u.knots |=(knot=tape "'{knot}' "))
+  :(weld "[" `tape`(zing cords) "~]" (slag length arguments))
 ::  The variables, but for one.
 ++  forget
   |=  name=term

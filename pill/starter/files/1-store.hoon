@@ -4,7 +4,7 @@
 +$  history  (list [revision=@ud file=(unit octs)])
 +$  store  [latest=@ud dates=(map @ud @da) histories=(map path history)]
 ::  Committers wait for the host to read the folder.
-+$  files-state  [%0 is-mounted=_| committers=(list duct) =store]
++$  files-state  [%0 is-mounted=$~(| ?) committers=(list duct) =store]
 ::  The name of the store, and of its folder in the pier.
 ++  base  %base
 ::  A file as it was in a revision.

@@ -24,7 +24,7 @@
 ++  run-note
   |=  [ship=adult =wire failed=(unit goof) =note]
   ^-  [result adult]
-  =/  =mask  ?:(?=(?(%ames %client %web) -.note) untrusted private)
+  =/  =mask  ?:(?=(?(%ames %client %web) -.note) untrusted owner)
   =^  moves  all.ship  (call-vane (make-context ship ~[wire] mask) all.ship failed note)
   (run-steps ship (turn moves |=(=move `step`[-.note mask move])))
 ::  Runs moves until none is left. Those that a move causes go before the rest.

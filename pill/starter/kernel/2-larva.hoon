@@ -18,6 +18,6 @@
   ?>  ?=(^ card)
   ~|  'a ship needs %whom and %wack before %boot'
   %+  run-steps  [(need our.young) now (need eny.young) is-verbose.young *states]
-  :~  [%console private ~[/arvo] %pass /boot %ames %boot +.card]
-      [%console private ~[/arvo] %pass /boot %web %boot ~]
+  :~  [%console owner ~[/arvo] %pass /boot %ames %boot +.card]
+      [%console owner ~[/arvo] %pass /boot %web %boot ~]
   ==

@@ -34,10 +34,14 @@
     ?:  ?=(%| -.stage)  (mature p.stage now data.card.ovum)
     (run-event p.stage now ovum)
   ?~  upgrade.result  [effects.result ..poke(stage [%& next])]
-  ::  The new kernel must also take an event before it is trusted with the ship.
   =/  heir  [%0 our.next now eny.next is-verbose.next (save-states all.next)]
   =/  loaded  (slum .*(.*(0 u.upgrade.result) [%9 4 %0 1]) heir)
-  =/  first  (slum .*(loaded [%9 23 %0 1]) now [%$ %arvo ~] %vega ~)
+  =/  send  |=(=^ovum (slum .*(loaded [%9 23 %0 1]) now ovum))
+  ::  A kernel that took no start, key or commit could never be mended. These are only trials.
+  ?>  .?((send /[%$]/arvo %wyrd ~ ~[[%hoon hoon-version] [%nock 4]]))
+  ?>  .?((send /d/term/1 %belt %ret ~))
+  ?>  .?((send /c/sync %into %base | ~))
+  =/  first  (send /[%$]/arvo %vega ~)
   =+  ;;([effects=(list ^ovum) kernel=^] first)
   [(weld effects.result effects) kernel]
 --

@@ -86,7 +86,10 @@ impl Starter {
     }
 
     /// Applies a `[wire card]`, or a `%crud` if it fails, and then does the compiler's jobs.
-    pub fn try_poke(&mut self, ovum: impl for<'h> FnOnce(&'h Heap) -> Noun<'h>) -> Result<(), String> {
+    pub fn try_poke(
+        &mut self,
+        ovum: impl for<'h> FnOnce(&'h Heap) -> Noun<'h>,
+    ) -> Result<(), String> {
         let event = self.heap().root((self.now, ovum(self.heap())));
         let result = self.apply(&event);
         if !self.holds_jobs {
@@ -97,7 +100,8 @@ impl Starter {
 
     /// The same, for an event that must not fail.
     pub fn poke(&mut self, ovum: impl for<'h> FnOnce(&'h Heap) -> Noun<'h>) {
-        self.try_poke(ovum).unwrap_or_else(|trace| panic!("{trace}"));
+        self.try_poke(ovum)
+            .unwrap_or_else(|trace| panic!("{trace}"));
     }
 
     /// The same, from text such as `[/a/newt/0v1 %born 0]`.
@@ -215,7 +219,11 @@ impl Starter {
     pub fn apply(&mut self, event: &Root) -> Result<(), String> {
         let (logged, effects, goof) = match self.kernel.apply(event) {
             Outcome::Done { effects } => (event.clone(), effects, None),
-            Outcome::Replaced { event, effects, goof } => (event, effects, Some(goof)),
+            Outcome::Replaced {
+                event,
+                effects,
+                goof,
+            } => (event, effects, Some(goof)),
             Outcome::Dropped { goof, crud } => {
                 let crud = crud.map(|goof| goof.failure(self.heap()).to_string());
                 let (first, crud) = (goof.failure(self.heap()), crud.unwrap_or_default());
@@ -245,7 +253,9 @@ impl Starter {
                 for (tag, data) in data.items().flatten().flat_map(Noun::cell) {
                     if tag.is("put") {
                         let points = data.items().flatten().flat_map(Noun::u64);
-                        self.line = points.flat_map(|point| char::from_u32(point as u32)).collect();
+                        self.line = points
+                            .flat_map(|point| char::from_u32(point as u32))
+                            .collect();
                     } else if tag.is("nel") {
                         self.printed += &format!("{}\n", self.line);
                     }
@@ -254,5 +264,17 @@ impl Starter {
                 self.effects.push(heap.root(effect));
             }
         }
+    }
+}
+
+/// The text of one of the starter's own files.
+pub fn source(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/starter/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "no {part:?} in:\n{text}");
     }
 }

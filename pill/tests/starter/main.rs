@@ -1,4 +1,10 @@
 //! The starter kernel's promises, one module each, on ships that run in this process.
 
+mod apps;
 mod dojo;
+mod files;
 mod harness;
+mod kernel;
+mod masks;
+mod services;
+mod upgrades;

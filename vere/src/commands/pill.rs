@@ -5,7 +5,7 @@ mod download;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use serde_json::{Map, Value, json};
 use url::Url;
 use vere_noun::Heap;
@@ -18,12 +18,15 @@ use checksum::Checksum;
 
 /// Where C Vere 4.5 gets the pill for a new ship.
 const OFFICIAL_PILL: &str = "https://bootstrap.urbit.org/urbit-v4.5.pill";
+/// The built-in pill. A file of this name is `./starter`.
+const STARTER: &str = "starter";
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Show a pill's format, kelvins, desks and hash
     Inspect {
-        /// A file, an https URL, or `urbit` for the official pill
+        /// A file, an https URL, `urbit` for the official pill, or `starter` for the built-in one
+        #[arg(default_value = STARTER)]
         pill: PathBuf,
         /// Fail unless the pill has this SHA-256
         #[arg(long, value_name = "HEX")]
@@ -80,19 +83,20 @@ impl PillFile {
         PillFile::obtain(source, kind, None, false)
     }
 
-    /// Reads a file, a URL or `urbit`, heeding the options `--sha256` and `--offline`.
+    /// Reads a file, a URL, `urbit` or, by default, `starter`, heeding the options `--sha256` and `--offline`.
     pub fn obtain(
         source: Option<&Path>,
-        kind: &str,
+        _kind: &str,
         sha256: Option<&str>,
         offline: bool,
     ) -> Result<PillFile> {
         let checksum = sha256.map(Checksum::parse).transpose()?;
-        let Some(path) = source.filter(|path| path.as_os_str() != "starter") else {
-            bail!("no pill is built in; pass --pill FILE, where FILE is {kind} pill");
-        };
+        let path = source.unwrap_or(Path::new(STARTER));
         let read = || -> Result<Vec<u8>> {
-            let bytes = vere_pill::read_file(path)?;
+            let bytes = match path.as_os_str() == STARTER {
+                true => vere_pill::starter::PILL.to_vec(),
+                false => vere_pill::read_file(path)?,
+            };
             let checked = checksum.as_ref().map(|checksum| checksum.check(&bytes));
             checked.transpose().map(|_| bytes)
         };

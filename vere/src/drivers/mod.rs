@@ -4,6 +4,7 @@ pub mod ames;
 mod arvo;
 mod behn;
 pub mod conn;
+mod hoon;
 pub mod http;
 pub mod iris;
 mod term;
@@ -20,5 +21,6 @@ pub fn start(drivers: &mut Registry) {
     ames::start(drivers);
     conn::start(drivers);
     drivers.add::<behn::Behn>();
+    drivers.add::<hoon::Hoon>();
     drivers.add::<arvo::Arvo>();
 }
