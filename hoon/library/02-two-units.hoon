@@ -16,8 +16,7 @@
 ::  The pair of two units' values, if both have one.
 ++  both
   |*  [left=(unit) right=(unit)]
-  ?.  &(?=(^ left) ?=(^ right))  ~
-  [~ u=[u.left u.right]]
+  ?^(left ?^(right [~ u=[u.left u.right]] ~) ~)
 ::  Combines two units' values, or gives the only one.
 ++  clap
   |*  [left=(unit) right=(unit) combine=_=>(~ |=(^ +<-))]

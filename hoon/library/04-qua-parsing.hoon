@@ -65,7 +65,8 @@
   ^=  q
   ?~  q.second  q.first
   =/  value  (combine p.u.q.first p.u.q.second)
-  ?~(value q.first [~ u=[p=u.value q=q.u.q.second]])
+  ::  Not ?~, which the default gate's type would settle at compile time.
+  ?:(=(~ value) q.first [~ u=[p=(need value) q=q.u.q.second]])
 ::  The first that parses.
 ++  pose
   ~/  %pose
