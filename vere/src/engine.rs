@@ -123,7 +123,14 @@ pub fn report_jets(machine: &Machine) -> Result<()> {
         let picked = jets.iter().filter(|jet| pick(jet));
         picked.map(|jet| jet.label.as_str()).collect()
     };
-    let wrong = labels(|jet| jet.mismatched > 0);
+    let known = labels(|jet| jet.mismatched > 0 && vere_jets::follows_c_vere(&jet.label));
+    let wrong = labels(|jet| jet.mismatched > 0 && !vere_jets::follows_c_vere(&jet.label));
+    if !known.is_empty() {
+        let names = known.join(", ");
+        output::note(format_args!(
+            "jets: known differences, which follow C Vere: {names}"
+        ));
+    }
     output::note(format_args!(
         "jets: {} called, {} seen to agree with their Nock, {} mismatched",
         jets.len(),

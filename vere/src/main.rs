@@ -2,9 +2,11 @@
 
 mod commands;
 mod console;
+mod daemon;
 mod drivers;
 mod engine;
 mod event;
+mod json;
 mod output;
 mod progress;
 mod secrets;
@@ -15,16 +17,16 @@ mod state;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 fn main() -> ExitCode {
-    let command = commands::Cli::parse().command;
-    match engine::with_large_stack(move || command.run()) {
+    match engine::with_large_stack(|| commands::run(std::env::args_os().collect())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<output::ClosedOutput>() => ExitCode::SUCCESS,
-        Err(error) => {
-            output::note(format_args!("error: {error:#}"));
-            ExitCode::FAILURE
-        }
+        Err(error) => match error.downcast_ref() {
+            Some(&output::Reported(status)) => status.into(),
+            None => {
+                output::note(format_args!("error: {error:#}"));
+                ExitCode::FAILURE
+            }
+        },
     }
 }

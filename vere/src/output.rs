@@ -11,9 +11,29 @@ use serde_json::Value;
 #[error("stdout is closed")]
 pub struct ClosedOutput;
 
+/// The command has failed with this exit status, and has said why already.
+#[derive(Debug, thiserror::Error)]
+#[error("failed")]
+pub struct Reported(pub u8);
+
 /// Prints a line of results on stdout.
 pub fn result(line: impl Display) -> Result<()> {
-    match writeln!(io::stdout(), "{line}") {
+    written(writeln!(io::stdout(), "{line}"))
+}
+
+/// Writes to stdout, adding nothing.
+pub fn raw(bytes: &[u8]) -> Result<()> {
+    let mut out = io::stdout().lock();
+    written(out.write_all(bytes).and_then(|()| out.flush()))
+}
+
+/// The width of stdout, if it is a terminal, and otherwise 80.
+pub fn columns() -> u16 {
+    crate::console::raw_mode::size().0
+}
+
+fn written(result: io::Result<()>) -> Result<()> {
+    match result {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(ClosedOutput.into()),
         other => other.context("cannot write to stdout"),
     }

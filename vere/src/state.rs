@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use vere_nock::Machine;
-use vere_noun::Root;
+use vere_noun::{Heap, Root};
 use vere_persistence::{Pier, Record, Snapshot};
 use vere_pill::Kernel;
 
@@ -33,6 +33,14 @@ impl State {
     pub fn is_crowded(&self) -> bool {
         let heap = self.kernel.heap();
         heap.used_bytes() > heap.budget_bytes() / 2
+    }
+
+    /// Takes a large state out of the memory budget, as the ship's snapshots did when it ran.
+    pub fn make_room(&mut self) {
+        if self.is_crowded() {
+            let root = self.kernel.snapshot();
+            self.kernel.machine_mut().seal(&root);
+        }
     }
 
     /// Call between events.
@@ -87,10 +95,14 @@ impl Player<'_> {
             );
             return self.lifecycle(machine, events);
         };
-        let mut machine = engine::machine(snapshot.heap, self.check_jets)?;
+        self.restore(pier, snapshot.heap, &snapshot.root, snapshot.event)
+    }
+
+    /// The state that was saved as `root` after `event`, if it has the mug that the log has.
+    pub fn restore(&self, pier: &Pier, heap: Heap, root: &Root, event: u64) -> Result<State> {
+        let mut machine = engine::machine(heap, self.check_jets)?;
         engine::print_slogs(&mut machine, || 80, self.progress.printer());
-        let kernel = Kernel::restore(machine, &snapshot.root)?;
-        let state = self.state(kernel, snapshot.event, None);
+        let state = self.state(Kernel::restore(machine, root)?, event, None);
         if let Some(record) = pier.read(state.event)?.next() {
             state.check_mug("in the snapshot", record?.mug)?;
         }

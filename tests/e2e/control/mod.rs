@@ -1,1 +1,8 @@
-//! The control socket, and running unattended.
+//! The control socket and what is built on it, ships that run unattended, and C Vere's forms.
+
+mod brass;
+mod c_vere_forms;
+mod client;
+mod commands;
+mod socket;
+mod unattended;

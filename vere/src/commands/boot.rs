@@ -21,23 +21,33 @@ pub struct Args {
     /// Make a ship for development, with this name, such as zod
     #[arg(long, value_name = "SHIP", required = true)]
     fake: Ship,
-    /// The brass or solid pill to boot from
+    /// The brass or solid pill to boot from: a file, an https URL, or `urbit` for the official one
     #[arg(long)]
     pill: Option<PathBuf>,
+    /// Refuse the pill unless this is its SHA-256
+    #[arg(long, value_name = "HEX")]
+    sha256: Option<String>,
     #[command(flatten)]
-    options: Options,
+    pub options: Options,
 }
 
 pub fn run(args: Args) -> Result<()> {
     Pier::check_vacant(&args.pier)?;
-    let file = PillFile::read(args.pill.as_deref(), "a brass or solid")?;
+    args.options.check(true)?;
+    let (pill, sha256) = (args.pill.as_deref(), args.sha256.as_deref());
+    let file = PillFile::obtain(pill, "a brass or solid", sha256, args.options.offline)?;
     let activity = signals::watch(args.options.is_interactive(), 1)?;
     let (state, identity, records) = match boot(&args, file, &activity) {
         Err(error) if error.is::<Stopped>() => bail!("interrupted; no pier was made"),
         booted => booted?,
     };
     let pier = Pier::create(&args.pier, identity, records)?;
-    let (mut store, _) = Store::open(&pier, &args.options, activity.clone())?;
+    let (mut store, _) = Store::open(
+        &pier,
+        args.options.memory,
+        args.options.snap_time,
+        activity.clone(),
+    )?;
     // Without one, a kill would cost the whole boot again.
     store.hasten_snapshot();
     ship::run(&pier, state, store, activity, args.options, true)
@@ -52,7 +62,7 @@ fn boot(
         ship: args.fake,
         entropy: [0; 64],
         now: Date::now(),
-        verbose: false,
+        verbose: args.options.verbose,
     };
     getrandom::fill(&mut birth.entropy).context("cannot get entropy from the system")?;
     let heap = args.options.memory.heap()?;

@@ -1,35 +1,47 @@
 //! The command line: a module for each command.
 
 mod boot;
+mod c_vere;
+mod compact;
+mod dojo;
 mod eval;
 mod import;
 mod info;
 mod log;
 mod nock;
+mod peek;
 mod pill;
 mod replay;
 mod run;
 mod stop;
 
+use std::ffi::OsString;
+
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
+use crate::daemon;
+
 /// A runtime for Urbit
 #[derive(Parser)]
-#[command(name = "vere", version)]
-pub struct Cli {
+#[command(name = "vere", version, after_help = c_vere::HELP)]
+struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    command: Command,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+enum Command {
     /// Create a ship and run it
     Boot(boot::Args),
     /// Run a ship
     Run(run::Args),
     /// Stop a running ship cleanly, and wait for it
     Stop(stop::Args),
+    /// Send a line to a running ship's dojo, or attach a console
+    Dojo(dojo::Args),
+    /// Read the namespace of a ship, running or stopped
+    Peek(peek::Args),
     /// Evaluate Hoon, and print the value as the dojo would
     Eval(eval::Args),
     /// Evaluate [subject formula], and print the product
@@ -41,19 +53,51 @@ pub enum Command {
     Log(log::Command),
     /// Show a ship's name, kelvins, events and sizes, and whether it runs
     Info(info::Args),
+    /// Shrink a ship's state, by writing it anew without its garbage
+    Compact(compact::Args),
     /// Copy a ship from a C Vere pier
     Import(import::Args),
     /// Work with pills
     #[command(subcommand)]
     Pill(pill::Command),
+    #[command(flatten)]
+    CVere(c_vere::Utility),
+}
+
+/// Carries out a command line, which begins with the program's name.
+pub fn run(words: Vec<OsString>) -> Result<()> {
+    match c_vere::is_its_form(&words) {
+        true => c_vere::run(words),
+        false => run_ours(words),
+    }
+}
+
+fn run_ours(words: Vec<OsString>) -> Result<()> {
+    let command = Cli::parse_from(&words).command;
+    let options = match &command {
+        Command::Boot(args) => Some(&args.options),
+        Command::Run(args) => Some(&args.options),
+        _ => None,
+    };
+    match options {
+        // With --exit there is nothing to leave running.
+        Some(options) if options.daemon && !options.exit && !daemon::adopt()? => {
+            daemon::start(&words)
+        }
+        _ => command.run(),
+    }
 }
 
 impl Command {
-    pub fn run(self) -> Result<()> {
+    fn run(self) -> Result<()> {
         match self {
             Command::Boot(args) => boot::run(args),
             Command::Run(args) => run::run(args),
             Command::Stop(args) => stop::run(args),
+            Command::Dojo(args) => dojo::run(args),
+            Command::Peek(args) => peek::run(args),
+            Command::Compact(args) => compact::run(args),
+            Command::CVere(utility) => utility.run(),
             Command::Eval(args) => eval::run(args),
             Command::Nock(args) => nock::run(args),
             Command::Replay(args) => replay::run(args),

@@ -57,7 +57,7 @@ pub fn run(args: Args) -> Result<()> {
         check_jets: args.check_jets,
     };
     let replayed = player.resume(&pier, snapshot).map(|mut state| {
-        let result = player.catch_up(&pier, &mut state, last, make_room);
+        let result = player.catch_up(&pier, &mut state, last, State::make_room);
         (state, result)
     });
     drop(progress);
@@ -98,12 +98,4 @@ fn last_event(pier: &Pier, to: Option<u64>) -> Result<u64> {
         );
     }
     Ok(to)
-}
-
-/// Takes a large state out of the memory budget, as the ship's snapshots did when it ran.
-fn make_room(state: &mut State) {
-    if state.is_crowded() {
-        let root = state.kernel.snapshot();
-        state.kernel.machine_mut().seal(&root);
-    }
 }

@@ -14,13 +14,15 @@ use crate::{output, signals};
 pub struct Args {
     pier: PathBuf,
     #[command(flatten)]
-    options: Options,
+    pub options: Options,
 }
 
 pub fn run(Args { pier, options }: Args) -> Result<()> {
     let activity = signals::watch(options.is_interactive(), 0)?;
     let pier = Pier::open(&pier)?;
-    let (mut store, snapshot) = Store::open(&pier, &options, activity.clone())?;
+    let (mut store, snapshot) =
+        Store::open(&pier, options.memory, options.snap_time, activity.clone())?;
+    options.check(pier.identity().fake)?;
     let saved = snapshot.as_ref().map_or(0, |snapshot| snapshot.event);
     let last = store.last_event();
     if saved < last {

@@ -2,6 +2,7 @@
 //! terminal or a pipe.
 
 mod blit;
+mod mirror;
 pub mod raw_mode;
 mod screen;
 
@@ -16,7 +17,9 @@ use tokio::sync::broadcast;
 
 use crate::output::printable;
 pub use blit::{Blit, Glyph};
-use screen::{Line, Screen};
+pub use mirror::{Mirror, Shown};
+pub use screen::Line;
+use screen::Screen;
 
 /// Short, so that the prompt is back soon after an event that printed without end is stopped.
 const QUEUE_MESSAGES: usize = 1024;
@@ -31,6 +34,7 @@ enum Message {
     Note(String),
     Resize(u16, u16),
     Spin(Option<String>),
+    Flush(Sender<()>),
     Close(Sender<()>),
 }
 
@@ -42,6 +46,7 @@ pub struct Console {
     dropped: Arc<AtomicU64>,
     interactive: bool,
     notes: broadcast::Sender<Arc<str>>,
+    mirrors: broadcast::Sender<Arc<Shown>>,
 }
 
 impl Console {
@@ -65,6 +70,7 @@ impl Console {
             dropped,
             interactive,
             notes: broadcast::Sender::new(LISTENER_NOTES),
+            mirrors: broadcast::Sender::new(QUEUE_MESSAGES),
         })
     }
 
@@ -92,6 +98,7 @@ impl Console {
         if self.notes.receiver_count() > 0 {
             let _ = self.notes.send(text.as_str().into());
         }
+        self.mirror(|| Shown::Note(text.clone()));
         self.send(Message::Note(text));
     }
 
@@ -100,7 +107,19 @@ impl Console {
         self.notes.subscribe()
     }
 
+    /// All that is shown from now on, for a [`Mirror`].
+    pub fn watch(&self) -> broadcast::Receiver<Arc<Shown>> {
+        self.mirrors.subscribe()
+    }
+
+    fn mirror(&self, shown: impl FnOnce() -> Shown) {
+        if self.mirrors.receiver_count() > 0 {
+            let _ = self.mirrors.send(Arc::new(shown()));
+        }
+    }
+
     pub fn blits(&self, blits: Vec<Blit>) {
+        self.mirror(|| Shown::Blits(blits.clone()));
         self.send(Message::Blits(blits));
     }
 
@@ -110,20 +129,28 @@ impl Console {
 
     /// Turns the spinner by one step, or takes it away.
     pub fn spin(&self, label: Option<String>) {
-        self.send(Message::Spin(label));
+        self.mirror(|| Shown::Spin(label.clone()));
+        if self.interactive {
+            self.send(Message::Spin(label));
+        }
+    }
+
+    /// Waits until what is queued has been printed.
+    pub fn flush(&self) {
+        self.outwait(Message::Flush);
     }
 
     /// Prints what is queued and gives the terminal back.
     pub fn close(&self) {
-        let (done, closed) = bounded(1);
-        if self
-            .messages
-            .send_timeout(Message::Close(done), PATIENCE)
-            .is_ok()
-        {
-            let _ = closed.recv_timeout(2 * PATIENCE);
-        }
+        self.outwait(Message::Close);
         raw_mode::leave();
+    }
+
+    fn outwait(&self, message: fn(Sender<()>) -> Message) {
+        let (done, heard) = bounded(1);
+        if self.messages.send_timeout(message(done), PATIENCE).is_ok() {
+            let _ = heard.recv_timeout(2 * PATIENCE);
+        }
     }
 
     fn send(&self, message: Message) {
@@ -174,6 +201,7 @@ impl View {
                 write_note(&text, "\r\n");
                 write_out(&screen.apply(Vec::new()));
             }
+            (_, Message::Flush(done)) => drop(done),
             (_, Message::Note(text)) => write_note(&text, "\n"),
             (View::Plain(line), Message::Blits(blits)) => write_out(&line.apply_plain(blits)),
             _ => {}

@@ -41,7 +41,7 @@ pub fn size() -> (u16, u16) {
     }
 }
 
-pub(super) fn enter() -> io::Result<()> {
+pub fn enter() -> io::Result<()> {
     terminal::enable_raw_mode()?;
     TAKEN.store(true, Ordering::SeqCst);
     // The ship outlives a driver's panic, so the terminal is given back by whoever ends the run.

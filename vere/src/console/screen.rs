@@ -44,6 +44,14 @@ impl Line {
         self.glyphs.resize(length, Glyph::plain(' '));
     }
 
+    pub fn text(&self) -> String {
+        self.glyphs.iter().map(|glyph| glyph.character).collect()
+    }
+
+    pub fn cursor(&self) -> usize {
+        self.cursor
+    }
+
     /// The lines that the blits end, as bare text.
     pub fn apply_plain(&mut self, blits: Vec<Blit>) -> String {
         let mut out = String::new();

@@ -7,7 +7,7 @@ pub mod conn;
 mod hoon;
 pub mod http;
 pub mod iris;
-mod term;
+pub mod term;
 mod unix;
 
 use crate::ship::Registry;

@@ -3,14 +3,17 @@
 //! An interrupt is raised and withdrawn under the lock that says what runs, so it cannot outlive
 //! the computation it was meant for.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use tokio::sync::{Notify, watch};
 use vere_noun::Interrupter;
 
+use super::Witness;
+
 /// An event that has run for less than this is not what a user means to interrupt.
 const QUICK: Duration = Duration::from_millis(200);
+const SPIN_LABELS: usize = 3;
 
 /// Work was given up because the process is stopping.
 #[derive(Debug, thiserror::Error)]
@@ -25,7 +28,7 @@ pub enum Cause {
     Stop,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Task {
     /// The number it has, or will have, in the log. A peek has none.
     pub event: Option<u64>,
@@ -34,6 +37,7 @@ pub struct Task {
     pub driver: Option<usize>,
     pub time_limit: Option<Duration>,
     pub began: Instant,
+    pub witness: Option<Arc<dyn Witness>>,
 }
 
 impl Task {
@@ -44,6 +48,7 @@ impl Task {
             driver: None,
             time_limit: None,
             began: Instant::now(),
+            witness: None,
         }
     }
 
@@ -60,6 +65,8 @@ struct Running {
     task: Task,
     interrupter: Interrupter,
     cause: Option<Cause>,
+    /// The innermost labels of the `%spin` hints in force, each after a space.
+    spin: String,
 }
 
 impl Running {
@@ -94,6 +101,7 @@ impl Activity {
                 task,
                 interrupter,
                 cause: None,
+                spin: String::new(),
             });
             if self.is_stopping() {
                 running.interrupt(Cause::Stop);
@@ -112,6 +120,23 @@ impl Activity {
         self.running().as_ref().map(|running| running.task.clone())
     }
 
+    pub fn witness(&self) -> Option<Arc<dyn Witness>> {
+        self.running().as_ref()?.task.witness.clone()
+    }
+
+    pub fn set_spin(&self, labels: &[String]) {
+        if let Some(Running { spin, .. }) = &mut *self.running() {
+            let shown = &labels[labels.len().saturating_sub(SPIN_LABELS)..];
+            spin.clear();
+            spin.extend(shown.iter().flat_map(|label| [" ", label]));
+        }
+    }
+
+    pub fn spin(&self) -> String {
+        let spin = self.running().as_ref().map(|running| running.spin.clone());
+        spin.unwrap_or_default()
+    }
+
     /// Waits until a task has begun since the last call.
     pub async fn task_began(&self) {
         self.began.notified().await;
@@ -125,7 +150,12 @@ impl Activity {
         })
     }
 
-    pub fn enforce_time_limit(&self) {
+    /// Interrupts a task that is out of time, or slow and no longer wanted.
+    pub fn enforce_limits(&self) {
+        self.interrupt_if(Cause::User, |task| {
+            let is_abandoned = task.witness.as_ref().is_some_and(|one| one.is_abandoned());
+            is_abandoned && task.began.elapsed() >= QUICK
+        });
         self.interrupt_if(Cause::Timeout, |task| {
             let spent = task.began.elapsed();
             task.time_limit.is_some_and(|limit| spent >= limit)

@@ -7,7 +7,7 @@
 use std::marker::PhantomData;
 use std::path::PathBuf;
 use std::pin::Pin;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::task::{self, Poll};
 use std::time::{Duration, Instant};
 
@@ -16,9 +16,11 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot, watch};
 use vere_noun::{Heap, Mismatch, Noun, Ship};
 
 use super::activity::Activity;
+use super::metrics::Metrics;
 use super::queues::{Job, Queues, Release, Work};
 use super::status::{Counters, Ports};
 use crate::console::Console;
+use crate::drivers::term::Keyboard;
 
 pub trait Driver: Sized + 'static {
     const NAME: &'static str;
@@ -43,6 +45,27 @@ pub trait Event: Send + 'static {
     /// How long it may run when `--event-timeout` is not given.
     fn time_limit(&self) -> Option<Duration> {
         None
+    }
+
+    fn witness(&self) -> Option<Arc<dyn Witness>> {
+        None
+    }
+}
+
+/// Follows one event as the kernel thread computes it. Nothing is durable yet, so only slogs may
+/// be passed on before the event's [`Outcome`] is known.
+pub trait Witness: Send + Sync {
+    fn slog(&self, _text: &str) {}
+
+    /// The list of its effects, if it did not fail.
+    fn effects(&self, _effects: Noun<'_>) {}
+
+    /// A list of `[mote tang]`: its own, and that of its `%crud` if that failed too.
+    fn failed(&self, _goofs: Noun<'_>) {}
+
+    /// Whether to interrupt it. This is asked on another thread.
+    fn is_abandoned(&self) -> bool {
+        false
     }
 }
 
@@ -85,6 +108,9 @@ pub struct Context {
     pub fake: bool,
     pub ports: Ports,
     pub counters: Counters,
+    pub metrics: Metrics,
+    /// The terminal driver sets this before the ship is live.
+    pub keyboard: OnceLock<Keyboard>,
     pub options: super::Options,
     /// A `@uv` knot that differs from run to run, for wires.
     pub instance: String,
@@ -152,6 +178,15 @@ impl<D: Driver> Handle<D> {
         question: impl for<'h> FnOnce(&'h Heap) -> Noun<'h> + Send + 'static,
         answer: impl FnOnce(Noun<'_>) -> Option<T> + Send + 'static,
     ) -> Option<T> {
+        self.queue_peek(question, answer).await.await.ok().flatten()
+    }
+
+    /// The same, but it waits only until the peek is queued.
+    pub async fn queue_peek<T: Send + 'static>(
+        &self,
+        question: impl for<'h> FnOnce(&'h Heap) -> Noun<'h> + Send + 'static,
+        answer: impl FnOnce(Noun<'_>) -> Option<T> + Send + 'static,
+    ) -> oneshot::Receiver<Option<T>> {
         let (reply, replied) = oneshot::channel();
         let work = Work::Peek {
             question: Box::new(question),
@@ -161,7 +196,7 @@ impl<D: Driver> Handle<D> {
             }),
         };
         self.queue(work, self.wait_for_room().await);
-        replied.await.ok().flatten()
+        replied
     }
 
     /// Rewrites the snapshot without its garbage.
@@ -186,6 +221,28 @@ impl<D: Driver> Handle<D> {
         let _ = self.live.clone().wait_for(|&live| live).await;
     }
 
+    pub fn is_live(&self) -> bool {
+        *self.live.borrow()
+    }
+
+    /// Waits until the ship has begun to stop. Events that are on their way to the disk still end.
+    pub async fn stopping(&self) {
+        self.activity.stopped().await;
+    }
+
+    pub fn is_stopping(&self) -> bool {
+        self.activity.is_stopping()
+    }
+
+    /// A handle with a queue of its own, which takes turns with the others.
+    pub fn with_own_queue(&self, name: &'static str, jobs: usize) -> Handle<D> {
+        Handle {
+            index: self.queues.add(name),
+            room: Arc::new(Semaphore::new(jobs)),
+            ..self.clone()
+        }
+    }
+
     async fn wait_for_room(&self) -> OwnedSemaphorePermit {
         let place = self.room.clone().acquire_owned().await;
         place.expect("the semaphore is never closed")
@@ -193,8 +250,15 @@ impl<D: Driver> Handle<D> {
 
     fn queue_event(&self, event: D::Event, place: OwnedSemaphorePermit) -> Ticket {
         let (reply, outcome) = oneshot::channel();
-        let event = Box::new(event);
-        self.queue(Work::Poke { event, reply }, place);
+        let (event, queued) = (Box::new(event), Instant::now());
+        self.queue(
+            Work::Poke {
+                event,
+                reply,
+                queued,
+            },
+            place,
+        );
         Ticket(outcome)
     }
 

@@ -10,6 +10,9 @@
 
 mod activity;
 mod driver;
+mod exporter;
+mod inject;
+mod metrics;
 mod monitor;
 mod outbox;
 mod queues;
@@ -19,9 +22,11 @@ mod store;
 mod sweeper;
 mod worker;
 
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use tokio::sync::{mpsc, watch};
@@ -30,14 +35,18 @@ use vere_noun::{Ship, uv};
 use vere_persistence::Pier;
 
 pub use activity::{Activity, Stopped, Task};
-pub use driver::{Context, Driver, Event, Handle, Outcome, Port, Starting, wire_starts};
+pub use driver::{
+    Context, Driver, Event, Failure, Handle, Outcome, Port, Starting, Ticket, Witness, wire_starts,
+};
+pub use metrics::Figure;
 pub use registry::Registry;
+pub use status::Ports;
 pub use store::Store;
 
 use crate::console::{Console, raw_mode};
+use crate::daemon;
 use crate::engine::Memory;
 use crate::state::State;
-use queues::Queues;
 use worker::Worker;
 
 /// How long drivers have to act on their last effects.
@@ -52,6 +61,21 @@ pub struct Options {
     /// Print plain lines, and leave the terminal alone
     #[arg(long)]
     pub no_tty: bool,
+    /// Return once the ship is ready, and leave it running with its output in .urb/daemon.log
+    #[arg(long)]
+    pub daemon: bool,
+    /// Do not print the kernel's slogs
+    #[arg(long)]
+    pub quiet: bool,
+    /// Have the kernel print each move
+    #[arg(long)]
+    pub verbose: bool,
+    /// Begin with the event in this file, the jam of [wire card]
+    #[arg(long, value_name = "FILE")]
+    pub inject: Option<PathBuf>,
+    /// Do not open the control socket
+    #[arg(long)]
+    pub no_conn: bool,
     /// Send nothing to, and look up nothing about, any address but loopback
     #[arg(long)]
     pub offline: bool,
@@ -67,6 +91,8 @@ pub struct Options {
     pub http: crate::drivers::http::Options,
     #[command(flatten)]
     pub ames: crate::drivers::ames::Options,
+    #[command(flatten)]
+    pub metrics: exporter::Options,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -78,7 +104,17 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Options {
     pub fn is_interactive(&self) -> bool {
-        !self.no_tty && !self.exit && raw_mode::available()
+        !self.no_tty && !self.exit && !self.daemon && raw_mode::available()
+    }
+
+    /// Finds what would stop a ship from starting, before a long boot or replay is spent on it.
+    pub fn check(&self, fake: bool) -> Result<()> {
+        self.http.check(fake, self.offline)?;
+        self.metrics.bind(self.offline)?;
+        if let Some(path) = &self.inject {
+            inject::read(path, &self.memory.heap()?)?;
+        }
+        Ok(())
     }
 }
 
@@ -101,6 +137,7 @@ pub fn run(
     newborn: bool,
 ) -> Result<()> {
     options.http.check(pier.identity().fake, options.offline)?;
+    let exporter = options.metrics.bind(options.offline)?;
     let console = Closing(Console::open(options.is_interactive())?);
     let context = Arc::new(Context {
         pier: pier.path().into(),
@@ -108,12 +145,18 @@ pub fn run(
         fake: pier.identity().fake,
         ports: Default::default(),
         counters: Default::default(),
+        metrics: Default::default(),
+        keyboard: Default::default(),
         options,
         instance: uv(&getrandom::u32()?.to_le_bytes()),
         newborn,
         console: console.0.clone(),
     });
-    let queues = Arc::<Queues>::default();
+    let _ = context.metrics.run.set(metrics::Run {
+        began: Instant::now(),
+        backlog: Box::new(store.backlog()),
+    });
+    let queues = context.metrics.queues.clone();
     let (starting, mut all_started) = mpsc::channel(1);
     let (set_live, live) = watch::channel(false);
     let mut registry = Registry {
@@ -129,6 +172,21 @@ pub fn run(
     let runtime = runtime.enable_all().build()?;
     runtime.block_on(async { crate::drivers::start(&mut registry) });
     let (router, tasks) = registry.finish();
+    if let Some(listener) = exporter {
+        let (_inside, address) = (runtime.enter(), listener.local_addr()?);
+        context
+            .ports
+            .metrics
+            .store(address.port(), Ordering::Relaxed);
+        context
+            .console
+            .note(format!("vere: metrics are at http://{address}/metrics"));
+        runtime.spawn(exporter::serve(
+            listener.try_into()?,
+            context.clone(),
+            pier.clone(),
+        ));
+    }
 
     let worker = Worker::new(state, store, router, context.clone(), activity.clone());
     let (finished, worker_finished) = tokio::sync::oneshot::channel::<()>();
@@ -142,28 +200,31 @@ pub fn run(
                 if context.options.exit {
                     activity.stop();
                 }
-                std::future::pending::<()>().await;
+                daemon::detach(&context.pier, &context.console)?;
+                std::future::pending::<Result<()>>().await
             };
-            tokio::select! {
+            let result = tokio::select! {
                 biased;
-                () = activity.stopped() => {}
-                () = announce => {}
-                () = monitor::watch(&activity, &context.console) => {}
-            }
+                () = activity.stopped() => Ok(()),
+                failed = announce => failed,
+                () = monitor::watch(&activity, &context.console) => Ok(()),
+            };
+            activity.stop();
             context.console.spin(None);
             queues.close();
             let _ = worker_finished.await;
             let _ = tokio::time::timeout(DRIVERS_GRACE, tasks.join_all()).await;
+            result
         }
     };
     let io = thread::Builder::new().name("io".into()).spawn(move || {
-        runtime.block_on(io);
+        let result = runtime.block_on(io);
         runtime.shutdown_background();
+        result
     })?;
 
     let result = worker.serve(&queues);
     activity.stop();
     drop(finished);
-    let _ = io.join();
-    result
+    result.and(io.join().unwrap_or(Ok(())))
 }

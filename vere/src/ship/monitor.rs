@@ -15,7 +15,7 @@ pub async fn watch(activity: &Activity, console: &Console) {
     let (mut spinning, mut told) = (false, None);
     loop {
         tokio::time::sleep(TICK).await;
-        activity.enforce_time_limit();
+        activity.enforce_limits();
         let task = activity.task();
         let slow = task
             .as_ref()
@@ -23,11 +23,16 @@ pub async fn watch(activity: &Activity, console: &Console) {
         if let Some(task) = slow {
             let seconds = task.began.elapsed().as_secs();
             let period = (seconds + LINE_EVERY_SECONDS - FIRST_LINE_SECONDS) / LINE_EVERY_SECONDS;
-            if console.is_interactive() {
-                console.spin(Some(format!("{} {seconds} s", task.label)));
-            } else if period > 0 && told.replace((task.began, period)) != Some((task.began, period))
+            let spin = activity.spin();
+            console.spin(Some(format!("{}{spin} {seconds} s", task.label)));
+            if !console.is_interactive()
+                && period > 0
+                && told.replace((task.began, period)) != Some((task.began, period))
             {
-                console.note(format!("vere: {} has run for {seconds} s", task.name()));
+                console.note(format!(
+                    "vere: {}{spin} has run for {seconds} s",
+                    task.name()
+                ));
             }
         } else if spinning {
             console.spin(None);

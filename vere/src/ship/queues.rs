@@ -20,6 +20,7 @@ pub enum Work {
     Poke {
         event: Box<dyn Event>,
         reply: oneshot::Sender<Outcome>,
+        queued: Instant,
     },
     Peek {
         question: Question,
@@ -44,6 +45,7 @@ pub enum Next {
 #[derive(Default)]
 struct State {
     queues: Vec<VecDeque<Job>>,
+    names: Vec<&'static str>,
     turn: usize,
     closed: bool,
 }
@@ -57,6 +59,21 @@ pub struct Queues {
 impl Queues {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Makes a queue, and gives the number by which jobs name it.
+    pub fn add(&self, name: &'static str) -> usize {
+        let mut state = self.state();
+        state.names.push(name);
+        state.names.len() - 1
+    }
+
+    /// How many jobs wait in each queue.
+    pub fn lengths(&self) -> Vec<(&'static str, usize)> {
+        let state = self.state();
+        let length = |index| state.queues.get(index).map_or(0, VecDeque::len);
+        let names = state.names.iter().enumerate();
+        names.map(|(index, &name)| (name, length(index))).collect()
     }
 
     pub fn push(&self, job: Job) {

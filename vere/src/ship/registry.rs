@@ -59,7 +59,7 @@ impl Registry {
         let task = tokio::spawn(D::run(Port {
             context: self.context.clone(),
             ship: Handle {
-                index: self.router.0.len(),
+                index: self.queues.add(D::NAME),
                 room: Arc::new(Semaphore::new(D::QUEUE_JOBS)),
                 queues: self.queues.clone(),
                 activity: self.activity.clone(),
@@ -171,6 +171,8 @@ mod tests {
             fake: true,
             ports: Default::default(),
             counters: Default::default(),
+            metrics: Default::default(),
+            keyboard: Default::default(),
             pier: Default::default(),
             ship: Ship(0),
             options,

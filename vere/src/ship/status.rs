@@ -1,6 +1,6 @@
 //! What drivers make known about themselves, for `vere info` and the metrics.
 
-use std::sync::atomic::{AtomicU16, AtomicU64};
+use std::sync::atomic::{AtomicU16, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 /// The ports that are bound. 0 is none.
@@ -10,6 +10,20 @@ pub struct Ports {
     pub https: AtomicU16,
     pub loopback: AtomicU16,
     pub ames: AtomicU16,
+    pub metrics: AtomicU16,
+}
+
+impl Ports {
+    pub fn all(&self) -> [(&'static str, u16); 5] {
+        let ports = [
+            ("http", &self.http),
+            ("https", &self.https),
+            ("loopback", &self.loopback),
+            ("ames", &self.ames),
+            ("metrics", &self.metrics),
+        ];
+        ports.map(|(name, port)| (name, port.load(Ordering::Relaxed)))
+    }
 }
 
 #[derive(Clone)]

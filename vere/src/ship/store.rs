@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use vere_persistence::{Error, Log, Pier, Progress, Record, Snapshot, Snapshots};
 
+use super::Activity;
 use super::outbox::Outbox;
 use super::queues::Release;
-use super::{Activity, Options};
+use crate::engine::Memory;
 use crate::output;
 use crate::state::State;
 
@@ -32,7 +33,8 @@ impl Store {
     /// Locks the pier, and gives its newest sound snapshot too. A log that fails stops the ship.
     pub fn open(
         pier: &Pier,
-        options: &Options,
+        memory: Memory,
+        snap_time: Duration,
         activity: Arc<Activity>,
     ) -> Result<(Store, Option<Snapshot>)> {
         let (outbox, disk_full) = (Arc::<Outbox>::default(), Arc::<Mutex<_>>::default());
@@ -48,7 +50,7 @@ impl Store {
                 Progress::Failed(_) => activity.stop(),
             }
         };
-        let started = pier.start(options.memory.bytes, report)?;
+        let started = pier.start(memory.bytes, report)?;
         for notice in &started.notices {
             output::note(format_args!("warning: {notice}"));
         }
@@ -58,14 +60,20 @@ impl Store {
             snapshots: started.snapshots,
             outbox,
             disk_full,
-            snap_time: options.snap_time,
-            next_snapshot: Instant::now() + options.snap_time,
+            snap_time,
+            next_snapshot: Instant::now() + snap_time,
         };
         Ok((store, started.snapshot))
     }
 
     pub fn last_event(&self) -> u64 {
         self.log.last_event()
+    }
+
+    /// How many events and peeks wait for the disk, as of whenever it is called.
+    pub fn backlog(&self) -> impl Fn() -> usize + Send + Sync + 'static {
+        let outbox = self.outbox.clone();
+        move || outbox.backlog()
     }
 
     pub fn push(&self, record: Record) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, anyhow};
@@ -11,11 +12,11 @@ use vere_persistence::Record;
 use vere_pill::Kernel;
 
 use super::activity::Cause;
-use super::driver::Failure;
+use super::driver::{Failure, Witness};
 use super::queues::{Answer, Job, Next, Question, Queues, Release, Work};
 use super::registry::Router;
 use super::sweeper::Sweeper;
-use super::{Activity, Context, Outcome, Stopped, Store, Task};
+use super::{Activity, Context, Outcome, Stopped, Store, Task, inject};
 use crate::state::State;
 use crate::{engine, event, output};
 
@@ -43,6 +44,20 @@ struct Goof {
     failure: Failure,
 }
 
+impl Goof {
+    fn noun<'h>(&self, heap: &'h Heap) -> Noun<'h> {
+        heap.cell(self.failure.mote, &self.tang)
+    }
+}
+
+/// On whose behalf an event runs. The runtime's own have no driver and no limit.
+#[derive(Default)]
+struct Terms {
+    driver: Option<usize>,
+    time_limit: Option<Duration>,
+    witness: Option<Arc<dyn Witness>>,
+}
+
 impl Worker {
     pub fn new(
         mut state: State,
@@ -51,12 +66,19 @@ impl Worker {
         context: Arc<Context>,
         activity: Arc<Activity>,
     ) -> Worker {
-        let (sized, printed) = (context.console.clone(), context.console.clone());
-        engine::print_slogs(
-            state.kernel.machine_mut(),
-            move || sized.columns().into(),
-            move |text| printed.note(text),
-        );
+        let machine = state.kernel.machine_mut();
+        let (sized, shown, running) = (context.console.clone(), context.clone(), activity.clone());
+        let print = move |text: String| {
+            if let Some(witness) = running.witness() {
+                witness.slog(&text);
+            }
+            if !shown.options.quiet {
+                shown.console.note(text);
+            }
+        };
+        engine::print_slogs(machine, move || sized.columns().into(), print);
+        let running = activity.clone();
+        machine.on_spin(move |labels| running.set_spin(labels));
         Worker {
             state,
             store,
@@ -83,6 +105,8 @@ impl Worker {
             self.store.tend(&mut self.state, note);
             self.sweeper.tend(self.state.kernel.machine_mut());
             self.store.wait_for_room(&self.activity, note);
+            let used = self.state.kernel.heap().used_bytes();
+            self.context.metrics.heap_bytes.store(used, Relaxed);
             match queues.next(self.sweeper.deadline(self.store.deadline())) {
                 Next::Job(job) if !self.activity.is_stopping() => {
                     let began = Instant::now();
@@ -101,7 +125,7 @@ impl Worker {
         let now = self.now();
         let heap = self.state.kernel.heap();
         let wyrd = heap.root((now, vere_pill::wyrd(heap, now)));
-        let task = self.task(heap.get(&wyrd), None, None);
+        let task = self.task(heap.get(&wyrd), &Terms::default());
         let effects = self.compute(task, |kernel| kernel.poke(&wyrd))?;
         let effects = effects.map_err(|goof| {
             let trace = goof.failure.trace;
@@ -114,9 +138,14 @@ impl Worker {
         getrandom::fill(&mut entropy).context("cannot get entropy from the system")?;
         let heap = self.state.kernel.heap();
         let wire = heap.list(["", "arvo"]);
-        let quiet = heap.root((wire, "verb", Some(true)));
-        for ovum in [heap.root((wire, "wack", &entropy[..])), quiet] {
-            self.poke(&ovum, None, None)?;
+        let options = &self.context.options;
+        let verb = heap.root((wire, "verb", Some(!options.verbose)));
+        let mut ova = vec![heap.root((wire, "wack", &entropy[..])), verb];
+        if let Some(path) = &options.inject {
+            ova.push(inject::read(path, heap)?);
+        }
+        for ovum in ova {
+            self.poke(&ovum, &Terms::default())?;
         }
         Ok(())
     }
@@ -131,16 +160,30 @@ impl Worker {
     ) -> Result<()> {
         drop(place);
         let release: Release = match work {
-            Work::Poke { event, reply } => {
-                let limit = self.context.options.event_timeout.or(event.time_limit());
+            Work::Poke {
+                event,
+                reply,
+                queued,
+            } => {
+                let began = Instant::now();
+                let terms = Terms {
+                    driver: Some(driver),
+                    time_limit: self.context.options.event_timeout.or(event.time_limit()),
+                    witness: event.witness(),
+                };
                 let outcome = match self.at_edge(|heap| heap.root(event.ovum(heap))) {
-                    Some(ovum) => self.poke(&ovum, Some(driver), limit)?,
+                    Some(ovum) => self.poke(&ovum, &terms)?,
                     None => Outcome::Failed(Failure {
                         mote: "fail",
                         trace: "the driver could not encode the event".into(),
                     }),
                 };
-                Box::new(move || drop(reply.send(outcome)))
+                let context = self.context.clone();
+                context.metrics.compute_time.add(began.elapsed());
+                Box::new(move || {
+                    context.metrics.latency.add(queued.elapsed());
+                    drop(reply.send(outcome));
+                })
             }
             Work::Peek { question, answer } => match self.peek(question, answer, driver)? {
                 Some(release) => release,
@@ -148,7 +191,10 @@ impl Worker {
             },
             Work::Compact => {
                 let text = match self.store.compact(&mut self.state) {
-                    Ok(bytes) => format!("vere: the state is compacted to {}", output::size(bytes)),
+                    Ok(bytes) => {
+                        self.context.metrics.compactions.fetch_add(1, Relaxed);
+                        format!("vere: the state is compacted to {}", output::size(bytes))
+                    }
                     Err(error) => format!("warning: the state was not compacted: {error}"),
                 };
                 self.context.console.note(text);
@@ -178,6 +224,7 @@ impl Worker {
             time_limit: self.context.options.event_timeout,
             ..Task::new(None, "a peek".into())
         };
+        self.context.metrics.peeks.fetch_add(1, Relaxed);
         let found = self.compute(task, |kernel| kernel.peek(&request))?;
         let found = found.ok().flatten();
         Ok(found.and_then(|found| self.at_edge(|heap| answer(heap.get(&found)))))
@@ -186,58 +233,71 @@ impl Worker {
     /// Applies and logs `[wire card]`, or else a `%crud` that tells the kernel why it failed.
     ///
     /// These are two tasks, so an interrupt that is meant for the event cannot reach its `%crud`.
-    fn poke(
-        &mut self,
-        ovum: &Root,
-        driver: Option<usize>,
-        limit: Option<Duration>,
-    ) -> Result<Outcome> {
+    fn poke(&mut self, ovum: &Root, terms: &Terms) -> Result<Outcome> {
         let now = self.now();
         let heap = self.state.kernel.heap();
         let event = heap.root((now, ovum));
-        let task = self.task(heap.get(&event), driver, limit);
-        let Goof { tang, failure } = match self.compute(task, |kernel| kernel.poke(&event))? {
-            Ok(effects) => return self.commit(&event, &effects).map(|()| Outcome::Committed),
+        let task = Task {
+            witness: terms.witness.clone(),
+            ..self.task(heap.get(&event), terms)
+        };
+        let goof = match self.compute(task, |kernel| kernel.poke(&event))? {
+            Ok(effects) => {
+                if let Some(witness) = &terms.witness {
+                    self.at_edge(|heap| witness.effects(heap.get(&effects)));
+                }
+                return self.commit(&event, &effects).map(|()| Outcome::Committed);
+            }
             Err(goof) => goof,
         };
+        self.context.metrics.failed_events.fetch_add(1, Relaxed);
         // An %evil event is a forgery, and logging forgeries would let anyone fill the disk.
-        if failure.mote == Mote::Evil.term() {
-            return Ok(Outcome::Failed(failure));
+        if goof.failure.mote == Mote::Evil.term() {
+            self.tell_of_goofs(terms, &[&goof]);
+            return Ok(Outcome::Failed(goof.failure));
         }
 
         let now = self.now();
         let heap = self.state.kernel.heap();
-        let goof = (failure.mote, &tang);
-        let crud = heap.root((now, heap.list(["", "arvo"]), "crud", goof, ovum));
-        let task = self.task(heap.get(&crud), driver, limit);
+        let crud = heap.root((now, heap.list(["", "arvo"]), "crud", goof.noun(heap), ovum));
+        let task = self.task(heap.get(&crud), terms);
         match self.compute(task, |kernel| kernel.poke(&crud))? {
             Ok(effects) => {
+                self.tell_of_goofs(terms, &[&goof]);
                 self.commit(&crud, &effects)?;
-                Ok(Outcome::Replaced(failure))
+                Ok(Outcome::Replaced(goof.failure))
             }
-            Err(Goof {
-                failure: second, ..
-            }) => {
+            Err(second) => {
+                self.tell_of_goofs(terms, &[&goof, &second]);
+                let (first, second) = (goof.failure, second.failure);
                 let label = event::label(self.state.kernel.heap().get(ovum));
                 let lines = [
-                    &failure.trace,
-                    &format!("vere: {label} failed (%{})", failure.mote),
+                    &first.trace,
+                    &format!("vere: {label} failed (%{})", first.mote),
                     &second.trace,
                     &format!("vere: so did its %crud (%{}); nothing changed", second.mote),
                 ];
                 for text in lines.into_iter().filter(|text| !text.is_empty()) {
                     self.context.console.note(text);
                 }
-                Ok(Outcome::Failed(failure))
+                Ok(Outcome::Failed(first))
             }
         }
     }
 
-    fn task(&self, event: Noun<'_>, driver: Option<usize>, time_limit: Option<Duration>) -> Task {
+    fn tell_of_goofs(&self, terms: &Terms, goofs: &[&Goof]) {
+        if let Some(witness) = &terms.witness {
+            self.at_edge(|heap| {
+                witness.failed(heap.list(goofs.iter().map(|goof| goof.noun(heap))))
+            });
+        }
+    }
+
+    fn task(&self, event: Noun<'_>, terms: &Terms) -> Task {
         let label = event::label(event.tail().unwrap_or(event));
         Task {
-            driver,
-            time_limit,
+            driver: terms.driver,
+            time_limit: terms.time_limit,
             ..Task::new(Some(self.state.event + 1), label)
         }
     }
@@ -279,6 +339,7 @@ impl Worker {
         // A trace holds traps, so rendering it is Nock too, and need not end.
         let mut task = Task {
             began: Instant::now(),
+            witness: None,
             ..task
         };
         if matches!(crash.mote, Mote::Intr | Mote::Meme) {
@@ -301,6 +362,11 @@ impl Worker {
     fn commit(&mut self, event: &Root, effects: &Root) -> Result<()> {
         let heap = self.state.kernel.heap();
         self.state.event += 1;
+        self.context.metrics.events.fetch_add(1, Relaxed);
+        self.context
+            .metrics
+            .last_event
+            .store(self.state.event, Relaxed);
         self.store.push(Record {
             event: self.state.event,
             mug: self.state.kernel.mug(),

@@ -1,7 +1,7 @@
 //! Keys, as Dill takes them.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-use vere_noun::{Heap, Noun};
+use vere_noun::{Heap, Mismatch, Noun};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Bolt {
@@ -29,7 +29,30 @@ pub const fn control(key: char) -> Belt {
     Belt::Modified("ctl", Bolt::Key(key))
 }
 
+fn character(point: Noun<'_>) -> Result<char, Mismatch> {
+    let point = u32::try_from(point.u64()?).ok();
+    point.and_then(char::from_u32).ok_or(Mismatch)
+}
+
 impl Bolt {
+    fn read(bolt: Noun<'_>) -> Result<Bolt, Mismatch> {
+        let Ok((tag, data)) = bolt.cell() else {
+            return character(bolt).map(Bolt::Key);
+        };
+        let place = |noun: Noun<'_>| u16::try_from(noun.u64()?).or(Err(Mismatch));
+        Ok(match &*tag.atom()?.bytes() {
+            b"aro" => Bolt::Arrow(character(data)?),
+            b"bac" => Bolt::Backspace,
+            b"del" => Bolt::Delete,
+            b"hit" => Bolt::Hit {
+                column: place(data.head()?)?,
+                row: place(data.tail()?)?,
+            },
+            b"ret" => Bolt::Return,
+            _ => return Err(Mismatch),
+        })
+    }
+
     fn noun(self, heap: &Heap) -> Noun<'_> {
         match self {
             Bolt::Key(key) => heap.noun(u64::from(key)),
@@ -43,6 +66,31 @@ impl Bolt {
 }
 
 impl Belt {
+    /// The inverse of [`noun`](Self::noun), for a text of at most `limit` characters.
+    pub fn read(belt: Noun<'_>, limit: usize) -> Result<Belt, Mismatch> {
+        match belt.cell() {
+            Ok((tag, text)) if tag.is("txt") && text.items().nth(limit).is_none() => {
+                let text = text.items().map(|point| character(point?));
+                text.collect::<Result<_, _>>().map(Belt::Text)
+            }
+            Ok((tag, key)) if tag.is("mod") => {
+                let (name, bolt) = key.cell()?;
+                let modifier = ["ctl", "met", "hyp"]
+                    .into_iter()
+                    .find(|&known| name.is(known));
+                Ok(Belt::Modified(modifier.ok_or(Mismatch)?, Bolt::read(bolt)?))
+            }
+            _ => Bolt::read(belt).map(Belt::Bolt),
+        }
+    }
+
+    /// A line without what would act as a key.
+    pub fn typeable(line: &str) -> String {
+        let mut line = line.replace('\t', "  ");
+        line.retain(|character| !character.is_control() && character != '\u{feff}');
+        line
+    }
+
     pub fn noun<'h>(&self, heap: &'h Heap) -> Noun<'h> {
         match self {
             Belt::Bolt(bolt) => bolt.noun(heap),
@@ -90,8 +138,7 @@ impl Belt {
             if index > 0 {
                 belts.push(Belt::Bolt(Bolt::Return));
             }
-            let mut line = line.replace('\t', "  ");
-            line.retain(|character| !character.is_control() && character != '\u{feff}');
+            let line = Belt::typeable(line);
             if !line.is_empty() {
                 belts.push(Belt::Text(line));
             }
@@ -119,6 +166,7 @@ mod tests {
         let heap = Heap::new(1 << 20).unwrap();
         let belt = |code, modifiers| {
             let belt = Belt::from_key(KeyEvent::new(code, modifiers)).unwrap();
+            assert_eq!(Belt::read(belt.noun(&heap), 1), Ok(belt.clone()));
             belt.noun(&heap)
         };
         let none = KeyModifiers::NONE;

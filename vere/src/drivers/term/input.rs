@@ -14,41 +14,83 @@ use crate::ship::Handle;
 /// The longest paste, or piped line.
 const TEXT_BYTES: usize = 1 << 20;
 
-pub struct Reader {
-    pub inputs: mpsc::Sender<Input>,
+/// What a person did at a terminal.
+pub enum Typed {
+    Belts(Vec<Belt>),
+    UnknownKey,
+    LongPaste,
+    Resize,
+}
+
+impl Typed {
+    /// Waits for it. `None` is the loss of the terminal.
+    pub fn read() -> Option<Typed> {
+        loop {
+            return Some(match event::read().ok()? {
+                Event::Key(key) if key.kind != KeyEventKind::Release => {
+                    Belt::from_key(key).map_or(Typed::UnknownKey, |belt| Typed::Belts(vec![belt]))
+                }
+                Event::Paste(text) if text.len() > TEXT_BYTES => Typed::LongPaste,
+                Event::Paste(text) => Typed::Belts(Belt::from_text(&text)),
+                Event::Mouse(mouse) if mouse.kind == MouseEventKind::Down(MouseButton::Left) => {
+                    let (column, row) = (mouse.column, mouse.row);
+                    Typed::Belts(vec![Belt::Bolt(Bolt::Hit { column, row })])
+                }
+                Event::Resize(..) => Typed::Resize,
+                _ => continue,
+            });
+        }
+    }
+}
+
+/// The way into the ship's console, for its own terminal and for those that attach.
+#[derive(Clone)]
+pub struct Keyboard {
+    pub(super) inputs: mpsc::Sender<Input>,
     /// When ctrl-c was last pressed. It does not wait behind other keys.
-    pub cancel: watch::Sender<Instant>,
+    pub(super) cancel: watch::Sender<Instant>,
+}
+
+impl Keyboard {
+    /// Call as soon as a key is read, before it is queued.
+    pub fn heed(&self, belt: &Belt) {
+        if *belt == control('c') {
+            self.cancel.send_replace(Instant::now());
+        }
+    }
+
+    pub async fn press(&self, input: Input) {
+        let _ = self.inputs.send(input).await;
+    }
+
+    pub fn tell_of_overflow(console: &Console) {
+        console.note("term: too much typed ahead; input dropped");
+    }
+}
+
+pub struct Reader {
+    pub keyboard: Keyboard,
     pub ship: Handle<Term>,
     pub console: Console,
 }
 
 impl Reader {
     pub fn keyboard(self) {
-        while let Ok(event) = event::read() {
-            match event {
-                Event::Key(key) if key.kind != KeyEventKind::Release => match Belt::from_key(key) {
-                    // It needs nothing of the kernel, so it works when the dojo does not.
-                    Some(belt) if belt == control('z') => self.ship.stop(),
-                    Some(belt) => {
-                        if belt == control('c') {
-                            self.cancel.send_replace(Instant::now());
-                        }
-                        self.offer(vec![Input::Belt(belt)]);
-                    }
-                    None => self.console.blits(vec![Blit::Bell]),
-                },
-                Event::Paste(text) if text.len() > TEXT_BYTES => self.refuse("paste"),
-                Event::Paste(text) => self.offer(typed(&text)),
-                Event::Mouse(mouse) if mouse.kind == MouseEventKind::Down(MouseButton::Left) => {
-                    let (column, row) = (mouse.column, mouse.row);
-                    self.offer(vec![Input::Belt(Belt::Bolt(Bolt::Hit { column, row }))]);
+        while let Some(typed) = Typed::read() {
+            match typed {
+                // It needs nothing of the kernel, so it works when the dojo does not.
+                Typed::Belts(belts) if belts == [control('z')] => self.ship.stop(),
+                Typed::Belts(belts) => {
+                    belts.iter().for_each(|belt| self.keyboard.heed(belt));
+                    self.offer(belts.into_iter().map(Input::Belt).collect());
                 }
-                Event::Resize(..) => {
+                Typed::UnknownKey => self.console.blits(vec![Blit::Bell]),
+                Typed::LongPaste => self.refuse("paste"),
+                Typed::Resize => {
                     let (columns, rows) = self.console.size();
                     self.console.resize(columns, rows);
                     self.offer(vec![Input::Resize(columns, rows)]);
                 }
-                _ => {}
             }
         }
     }
@@ -72,8 +114,13 @@ impl Reader {
                 continue;
             }
             line.extend((!ended).then_some(b'\n'));
-            for input in typed(&String::from_utf8_lossy(&line)) {
-                if self.inputs.blocking_send(input).is_err() {
+            for belt in Belt::from_text(&String::from_utf8_lossy(&line)) {
+                if self
+                    .keyboard
+                    .inputs
+                    .blocking_send(Input::Belt(belt))
+                    .is_err()
+                {
                     return;
                 }
             }
@@ -82,13 +129,11 @@ impl Reader {
 
     /// Never waits, so that ctrl-c is always read. Half a paste would be worse than none.
     fn offer(&self, inputs: Vec<Input>) {
-        match self.inputs.try_reserve_many(inputs.len()) {
+        match self.keyboard.inputs.try_reserve_many(inputs.len()) {
             Ok(places) => places
                 .zip(inputs)
                 .for_each(|(place, input)| place.send(input)),
-            Err(_) => self
-                .console
-                .note("term: too much typed ahead; input dropped"),
+            Err(_) => Keyboard::tell_of_overflow(&self.console),
         }
     }
 
@@ -96,8 +141,4 @@ impl Reader {
         let text = format!("term: ignored a {what} of more than {TEXT_BYTES} bytes");
         self.console.note(text);
     }
-}
-
-fn typed(text: &str) -> Vec<Input> {
-    Belt::from_text(text).into_iter().map(Input::Belt).collect()
 }

@@ -3,7 +3,7 @@
 mod belt;
 mod decode;
 mod input;
-mod put;
+pub mod put;
 
 use std::sync::Arc;
 use std::thread;
@@ -14,8 +14,9 @@ use tokio::sync::{mpsc, watch};
 use vere_noun::{Heap, Mismatch, Noun};
 
 use crate::ship::{Context, Driver, Event, Handle, Port, Starting, wire_starts};
-use belt::{Belt, control};
-use decode::Output;
+pub use belt::{Belt, Bolt, control};
+pub use decode::{Output, output};
+pub use input::{Keyboard, Typed};
 
 /// Keys, and lines of a paste, that may be typed ahead of the kernel.
 const TYPE_AHEAD: usize = 1 << 16;
@@ -31,16 +32,21 @@ pub enum Input {
     Refresh,
 }
 
-impl Event for Input {
-    fn ovum<'h>(&self, heap: &'h Heap) -> Noun<'h> {
-        let card = match *self {
+impl Input {
+    pub fn card<'h>(&self, heap: &'h Heap) -> Noun<'h> {
+        match *self {
             Input::Belt(ref belt) => heap.cell("belt", belt.noun(heap)),
             Input::Resize(columns, rows) => {
                 heap.noun(("blew", u64::from(columns), u64::from(rows)))
             }
             Input::Refresh => heap.cell("hail", 0),
-        };
-        heap.cell(heap.list(["d", "term", "1"]), card)
+        }
+    }
+}
+
+impl Event for Input {
+    fn ovum<'h>(&self, heap: &'h Heap) -> Noun<'h> {
+        heap.cell(heap.list(["d", "term", "1"]), self.card(heap))
     }
 }
 
@@ -63,9 +69,10 @@ impl Driver for Term {
         let interactive = console.is_interactive();
         let (inputs, typed) = mpsc::channel(if interactive { TYPE_AHEAD } else { LINES_AHEAD });
         let (cancel, cancelled) = watch::channel(Instant::now());
+        let keyboard = Keyboard { inputs, cancel };
+        let _ = port.context.keyboard.set(keyboard.clone());
         let reader = input::Reader {
-            inputs,
-            cancel,
+            keyboard,
             ship: port.ship.clone(),
             console,
         };
@@ -95,18 +102,22 @@ impl Driver for Term {
 
 async fn show(mut effects: mpsc::Receiver<Output>, context: &Arc<Context>) {
     while let Some(Output { blits, files }) = effects.recv().await {
-        for file in files {
-            let context = context.clone();
-            let save = move || {
-                if let Err(error) = file.save(&context.pier) {
-                    let path = file.path.join("/");
-                    let text = format!("term: did not save /{path}: {error:#}");
-                    context.console.note(text);
-                }
-            };
-            let _ = tokio::task::spawn_blocking(save).await;
-        }
+        save(files, context).await;
         context.console.blits(blits);
+    }
+}
+
+pub async fn save(files: Vec<put::File>, context: &Arc<Context>) {
+    for file in files {
+        let context = context.clone();
+        let save = move || {
+            if let Err(error) = file.save(&context.pier) {
+                let path = file.path.join("/");
+                let text = format!("term: did not save /{path}: {error:#}");
+                context.console.note(text);
+            }
+        };
+        let _ = tokio::task::spawn_blocking(save).await;
     }
 }
 

@@ -1,0 +1,199 @@
+//! C Vere's commands for a stopped ship: `play`, `pack` and the rest.
+
+use std::fs::{self, DirBuilder};
+use std::io::Write;
+use std::os::unix::fs::DirBuilderExt;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::ArgMatches;
+use vere_persistence::Pier;
+
+use super::flags;
+use crate::commands::{compact, run_ours};
+use crate::engine::Memory;
+use crate::{output, signals};
+
+#[derive(clap::Subcommand)]
+pub enum Utility {
+    /// Replay the log and save the state
+    #[command(hide = true)]
+    Play {
+        /// Begin at event 1
+        #[arg(short, long)]
+        full: bool,
+        /// Stop after this event, and save nothing
+        #[arg(short = 'n', long, value_name = "EVENT")]
+        replay_to: Option<u64>,
+        #[command(flatten)]
+        target: Target,
+    },
+    /// The same as `vere compact`
+    #[command(hide = true, aliases = ["meld", "melt"])]
+    Pack(Target),
+    /// Write the state as a jam, in .urb/roc
+    #[command(hide = true)]
+    Cram(Target),
+    /// Make the state again from what `cram` wrote
+    #[command(hide = true)]
+    Queu {
+        /// The event of the jam
+        #[arg(short, long, value_name = "EVENT")]
+        replay_from: u64,
+        #[command(flatten)]
+        target: Target,
+    },
+    /// Show the size of the state
+    #[command(hide = true, alias = "mass")]
+    Grab(Target),
+    /// Does nothing, since the log has no epochs
+    #[command(hide = true)]
+    Roll(Target),
+    /// Not built yet
+    #[command(hide = true)]
+    Chop(Target),
+}
+
+#[derive(clap::Args)]
+pub struct Target {
+    pier: PathBuf,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+struct Flags(ArgMatches);
+
+impl clap::FromArgMatches for Flags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Flags, clap::Error> {
+        Ok(Flags(matches.clone()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Flags::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl clap::Args for Flags {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command.args(flags::arguments(flags::UTILITY))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Flags::augment_args(command)
+    }
+}
+
+impl Target {
+    fn open(&self) -> Result<(Pier, Memory)> {
+        flags::translate(flags::UTILITY, &self.flags.0)?;
+        let memory = flags::memory(&self.flags.0).unwrap_or(Memory::DEFAULT);
+        Ok((Pier::open(&self.pier)?, memory))
+    }
+}
+
+impl Utility {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Utility::Play {
+                full,
+                replay_to,
+                target,
+            } => play(&target, full, replay_to),
+            Utility::Pack(target) => {
+                let (pier, memory) = (target.pier.clone(), target.open()?.1);
+                compact::run(compact::Args { pier, memory })
+            }
+            Utility::Cram(target) => cram(&target),
+            Utility::Queu {
+                replay_from,
+                target,
+            } => queu(&target, replay_from),
+            Utility::Grab(target) => grab(&target),
+            Utility::Roll(target) => {
+                target.open()?;
+                output::note(
+                    "vere: roll has no effect: the log has no epochs, and starts new files by itself",
+                );
+                Ok(())
+            }
+            Utility::Chop(_) => bail!("cannot chop: dropping history is not built yet"),
+        }
+    }
+}
+
+fn play(target: &Target, full: bool, to: Option<u64>) -> Result<()> {
+    let (pier, memory) = target.open()?;
+    let Some(to) = to else {
+        return compact::rewrite(&pier, memory, |player, snapshot| {
+            player.resume(&pier, snapshot.filter(|_| !full))
+        });
+    };
+    output::note("vere: -n replays and checks, and saves nothing");
+    let mut words = vec!["vere".into(), "replay".into()];
+    words.extend(
+        [("to", to), ("memory", memory.bytes)]
+            .map(|(name, value)| flags::joined(name, value.to_string())),
+    );
+    words.extend(full.then(|| "--from-start".into()));
+    words.extend(["--".into(), pier.path().into()]);
+    run_ours(words)
+}
+
+fn rock(pier: &Pier, event: u64) -> PathBuf {
+    pier.path().join(format!(".urb/roc/{event}.jam"))
+}
+
+fn cram(target: &Target) -> Result<()> {
+    let (pier, memory) = target.open()?;
+    let state = compact::latest_state(&pier, memory, &signals::watch(false, 1)?)?;
+    let (path, root) = (rock(&pier, state.event), state.kernel.snapshot());
+    let write = || -> Result<()> {
+        let folder = path.parent().expect("it is in a folder");
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(folder)?;
+        let mut draft = tempfile::NamedTempFile::new_in(folder)?;
+        draft.write_all(&state.kernel.heap().get(&root).jam()?)?;
+        draft.persist(&path)?.sync_all()?;
+        Ok(())
+    };
+    write().with_context(|| format!("cannot write {path:?}"))?;
+    output::result(path.display())
+}
+
+fn queu(target: &Target, event: u64) -> Result<()> {
+    let (pier, memory) = target.open()?;
+    let path = rock(&pier, event);
+    let result = compact::rewrite(&pier, memory, |player, _| {
+        let heap = memory.heap()?;
+        let saved = heap.cue(&fs::read(&path)?)?;
+        let is_c_veres = saved.head().is_ok_and(|tag| tag.is("arvo"));
+        ensure!(
+            !is_c_veres,
+            "C Vere wrote it, and reading its jets is not built yet"
+        );
+        ensure!(
+            event <= pier.last_event()?,
+            "the log ends before event {event}"
+        );
+        let root = heap.root(saved);
+        player.restore(&pier, heap, &root, event)
+    });
+    result.with_context(|| format!("cannot restore the state from {path:?}"))
+}
+
+fn grab(target: &Target) -> Result<()> {
+    let (pier, memory) = target.open()?;
+    let mut state = compact::latest_state(&pier, memory, &signals::watch(false, 1)?)?;
+    let machine = state.kernel.machine_mut();
+    machine.unseal();
+    machine.collect();
+    output::note("vere: grab measures the state as a whole, and not vane by vane");
+    let report = serde_json::json!({
+        "event": state.event,
+        "state_bytes": state.kernel.heap().used_bytes(),
+        "snapshot_bytes": pier.sizes()?.snapshot_bytes,
+    });
+    output::report(&report, false)
+}

@@ -1,0 +1,115 @@
+//! `vere compact`, and other work on the state of a stopped ship.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Result, bail, ensure};
+use vere_persistence::{Pier, Snapshot};
+
+use crate::drivers::conn::Client;
+use crate::engine::Memory;
+use crate::progress::Progress;
+use crate::ship::{Activity, Stopped, Store};
+use crate::state::{Player, State};
+use crate::{output, signals};
+
+#[derive(clap::Args)]
+pub struct Args {
+    pub pier: PathBuf,
+    #[command(flatten)]
+    pub memory: Memory,
+}
+
+pub fn run(Args { pier, memory }: Args) -> Result<()> {
+    let pier = Pier::open(&pier)?;
+    match pier.holder()? {
+        Some(_) => compact_running(&pier)?,
+        None => rewrite(&pier, memory, |player, snapshot| {
+            player.resume(&pier, snapshot)
+        })?,
+    }
+    Ok(())
+}
+
+fn compact_running(pier: &Pier) -> Result<()> {
+    let (mut client, heap) = (Client::connect_to_running(pier)?, Memory::DEFAULT.heap()?);
+    let count = |client: &mut Client| anyhow::Ok(client.figures()?.remove("compactions-total"));
+    let before = count(&mut client)?;
+    client.ask(&heap, ("urth", "pack"))?;
+    // That is answered at once, but a peek waits its turn behind it.
+    client.ask(&heap, ("peek", true, 0))?;
+    ensure!(
+        count(&mut client)? != before,
+        "the state was not compacted; the ship's console says why"
+    );
+    report(
+        pier.snapshots()?
+            .first()
+            .map_or(0, |saved| saved.image_bytes),
+    )
+}
+
+fn report(bytes: u64) -> Result<()> {
+    output::result(format_args!(
+        "the state is compacted to {}",
+        output::size(bytes)
+    ))
+}
+
+/// Locks a pier, brings the state that `start` gives level with the log, and saves it as a new image.
+pub fn rewrite(
+    pier: &Pier,
+    memory: Memory,
+    start: impl FnOnce(&Player<'_>, Option<Snapshot>) -> Result<State>,
+) -> Result<()> {
+    let activity = signals::watch(false, 1)?;
+    let (mut store, snapshot) = Store::open(pier, memory, Duration::ZERO, activity.clone())?;
+    let mut state = play(pier, memory, &activity, snapshot, start)?;
+    let bytes = store.compact(&mut state)?;
+    store.close(&mut state)?;
+    report(bytes)
+}
+
+/// The state after the log's last event. It takes no lock and writes nothing.
+pub fn latest_state(pier: &Pier, memory: Memory, activity: &Arc<Activity>) -> Result<State> {
+    let loaded = pier.load(u64::MAX, memory.bytes)?;
+    for notice in &loaded.notices {
+        output::note(format_args!("warning: {notice}"));
+    }
+    play(
+        pier,
+        memory,
+        activity,
+        loaded.snapshot,
+        |player, snapshot| player.resume(pier, snapshot),
+    )
+}
+
+fn play(
+    pier: &Pier,
+    memory: Memory,
+    activity: &Arc<Activity>,
+    snapshot: Option<Snapshot>,
+    start: impl FnOnce(&Player<'_>, Option<Snapshot>) -> Result<State>,
+) -> Result<State> {
+    let (saved, last) = (
+        snapshot.as_ref().map_or(0, |saved| saved.event),
+        pier.last_event()?,
+    );
+    let progress = Progress::start("replay", saved, last, activity.clone());
+    let player = Player {
+        activity,
+        progress: &progress,
+        memory,
+        check_jets: false,
+    };
+    let played = start(&player, snapshot).and_then(|mut state| {
+        player.catch_up(pier, &mut state, last, State::make_room)?;
+        Ok(state)
+    });
+    match played {
+        Err(error) if error.is::<Stopped>() => bail!("interrupted; nothing was changed"),
+        played => played,
+    }
+}
