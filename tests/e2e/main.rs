@@ -11,6 +11,7 @@ mod ivory;
 mod mounts;
 mod nock_command;
 mod reports;
+mod starter;
 mod stopping;
 mod support;
 mod terminal;

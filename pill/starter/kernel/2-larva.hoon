@@ -1,6 +1,6 @@
 ::  The larval stage, which gathers what sets this ship apart from all others.
 ::
-+$  larva  [our=(unit ship) eny=(unit @uvJ) is-verbose=_|]
++$  larva  [our=(unit ship) eny=(unit @uvJ) is-verbose=$~(| ?)]
 ::  Takes any card before %boot.
 ++  feed-larva
   |=  [young=larva tag=term data=*]

@@ -45,8 +45,11 @@
   ==
 ::  The names of all apps, in order.
 ++  names  `(list term)`(sort ~(tap in ~(key by apps.state)) aor)
-::  The state, with one app changed.
-++  keep  |=([name=term =app] `sandbox-state`state(apps (~(put by apps.state) name app)))
+::  The state, with one app changed. Left to itself, +put would compare its old and new states.
+++  keep
+  |=  [name=term =app]
+  ^-  sandbox-state
+  state(apps (~(put by (~(del by apps.state) name)) name app))
 ::  The answer to the caller.
 ++  done  |=(error=(unit tang) `move`[duct.context %give %done error])
 ::  The same words serve for an app that is closed to the asker, who so learns nothing.

@@ -2,4 +2,4 @@
 
 mod brass;
 mod pills;
-mod server;
+pub mod server;
