@@ -48,7 +48,6 @@ fn a_bad_pill_is_named_for_what_it_is() {
         1,
         "none.pill",
     );
-    assert_refused(&home, "eval", 1, "--pill FILE");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Every driver, end to end, on the starter kernel.
 
 mod compiler;
+mod control;
 mod drivers;
 mod terminal;
 

@@ -21,7 +21,8 @@ pub struct Args {
     /// Make a ship for development, with this name, such as zod
     #[arg(long, value_name = "SHIP", required = true)]
     fake: Ship,
-    /// The brass or solid pill to boot from: a file, an https URL, or `urbit` for the official one
+    /// The pill to boot from: a file, an https URL, `urbit` for the official one, or `starter`,
+    /// the built-in kernel, which is the default
     #[arg(long)]
     pill: Option<PathBuf>,
     /// Refuse the pill unless this is its SHA-256
@@ -35,7 +36,7 @@ pub fn run(args: Args) -> Result<()> {
     Pier::check_vacant(&args.pier)?;
     args.options.check(true)?;
     let (pill, sha256) = (args.pill.as_deref(), args.sha256.as_deref());
-    let file = PillFile::obtain(pill, "a brass or solid", sha256, args.options.offline)?;
+    let file = PillFile::obtain(pill, sha256, args.options.offline)?;
     let activity = signals::watch(args.options.is_interactive(), 1)?;
     let (state, identity, records) = match boot(&args, file, &activity) {
         Err(error) if error.is::<Stopped>() => bail!("interrupted; no pier was made"),

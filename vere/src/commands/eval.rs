@@ -46,7 +46,7 @@ fn columns() -> usize {
 }
 
 fn with_pill(args: &Args, pill: &Path) -> Result<()> {
-    let file = PillFile::read(Some(pill), "an ivory")?;
+    let file = PillFile::obtain(Some(pill), None, false)?;
     let source = Source::read(args.file.as_deref())?;
     let machine = engine::machine(args.memory.heap()?, args.check_jets)?;
     let pill = file.parse(machine.heap())?;

@@ -47,7 +47,7 @@ pub fn run(command: Command) -> Result<()> {
         offline,
         json,
     } = command;
-    let file = PillFile::obtain(Some(&pill), "a", sha256.as_deref(), offline)?;
+    let file = PillFile::obtain(Some(&pill), sha256.as_deref(), offline)?;
     let machine = engine::machine(Memory::DEFAULT.heap()?, false)?;
     let summary = file.named(vere_pill::inspect(machine, &file.bytes))?;
     let desks = summary.desks.iter().map(|desk| match json {
@@ -78,18 +78,9 @@ pub struct PillFile {
 }
 
 impl PillFile {
-    /// `kind` is the sort of pill to ask for when none is named, such as `an ivory`.
-    pub fn read(source: Option<&Path>, kind: &str) -> Result<PillFile> {
-        PillFile::obtain(source, kind, None, false)
-    }
-
-    /// Reads a file, a URL, `urbit` or, by default, `starter`, heeding the options `--sha256` and `--offline`.
-    pub fn obtain(
-        source: Option<&Path>,
-        _kind: &str,
-        sha256: Option<&str>,
-        offline: bool,
-    ) -> Result<PillFile> {
+    /// Reads a file, a URL, `urbit` or, by default, `starter`, heeding the options `--sha256` and
+    /// `--offline`.
+    pub fn obtain(source: Option<&Path>, sha256: Option<&str>, offline: bool) -> Result<PillFile> {
         let checksum = sha256.map(Checksum::parse).transpose()?;
         let path = source.unwrap_or(Path::new(STARTER));
         let read = || -> Result<Vec<u8>> {
