@@ -43,6 +43,7 @@ pub fn table() -> Vec<Jet> {
         compiler::JETS,
         compiler::caches::JETS,
         crypto::JETS,
+        crypto::suite_b::JETS,
         float::JETS,
     ]
     .concat()

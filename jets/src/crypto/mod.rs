@@ -12,6 +12,7 @@ mod hmac;
 mod scrypt;
 mod secp;
 mod siv;
+pub(crate) mod suite_b;
 
 use ::aes::{Aes128, Aes192, Aes256};
 use sha3::{Keccak224, Keccak256, Keccak384, Keccak512};

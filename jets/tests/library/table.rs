@@ -17,6 +17,8 @@ fn has_each_arm_that_c_vere_jets_and_no_other() {
             .collect();
         let rows = table.iter().filter(|jet| jet.roots.contains(&root));
         let mut ours: Vec<&str> = rows.map(|jet| jet.path).collect();
+        // The starter kernel has a cryptosuite of its own.
+        ours.retain(|path| !path.contains("/suite-b/"));
         listed.sort_unstable();
         ours.sort_unstable();
         // Under Hoon 135 only the standard library has its rows so far.
