@@ -4,12 +4,12 @@ use vere_nock::Machine;
 use vere_noun::{Date, Heap, Noun, Root, Ship};
 
 use crate::kelvin::arvo_wire;
-use crate::{Kernel, Pill, PillError, wyrd};
+use crate::{Kernel, Key, Pill, PillError, wyrd};
 
 /// The dates of boot events are this far apart: 2^-16 seconds.
 const TICK: u128 = 1 << 48;
 
-/// What sets a new fake ship apart from others made from the same pill.
+/// What sets a new ship apart from others made from the same pill.
 pub struct Birth {
     pub ship: Ship,
     pub entropy: [u8; 64],
@@ -33,6 +33,30 @@ impl Pill {
     ///
     /// Refuses an ivory pill, and one whose sources need a newer runtime.
     pub fn boot_events(&self, heap: &Heap, birth: &Birth) -> Result<BootEvents, PillError> {
+        self.events_for(heap, birth, heap.cell("fake", birth.ship))
+    }
+
+    /// Whether its kernel understands a [`Key`]. Real Arvo's identities are of another kind.
+    pub fn takes_keys(&self) -> bool {
+        self.name == "starter"
+    }
+
+    /// The same events for the ship of a key, which `birth` must name.
+    pub fn boot_events_with_key(
+        &self,
+        heap: &Heap,
+        birth: &Birth,
+        key: &Key,
+    ) -> Result<BootEvents, PillError> {
+        self.events_for(heap, birth, key.dawn(heap))
+    }
+
+    fn events_for<'h>(
+        &self,
+        heap: &'h Heap,
+        birth: &Birth,
+        identity: Noun<'h>,
+    ) -> Result<BootEvents, PillError> {
         if self.is_ivory {
             return Err(PillError::Ivory);
         }
@@ -46,7 +70,7 @@ impl Pill {
         ];
         ova.extend(self.modules.iter().map(|ovum| heap.get(ovum)));
         let terminal = heap.list(["d", "term", "1"]);
-        ova.push(heap.noun((terminal, "boot", is_lite, "fake", birth.ship)));
+        ova.push(heap.noun((terminal, "boot", is_lite, identity)));
         ova.extend(self.userspace.iter().map(|ovum| heap.get(ovum)));
 
         let dates = (1..).map(|index| Date(birth.now.0.saturating_add(index * TICK)));

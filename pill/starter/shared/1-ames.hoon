@@ -11,6 +11,15 @@
       [%hear =lane packet=@]
       ::  Pokes an app on another ship, once and in order. Gives %done when that ship has.
       [%plea =ship app=term action=*]
+      ::  For the owner, as the dojo's commands of these names. Each gives %done.
+      [%launch =ship]
+      [%peer =ship address=@]
+      [%rekey ~]
+      [%trust =ship fingerprint=@]
+      [%via relay=(unit ship)]
+      ::  From Ames itself, for a message that no app takes: one about keys, or one that has failed.
+      [%keys from=ship letter=*]
+      [%refuse error=tang]
   ==
 +$  ames-gift
   $%  ::  To the host.

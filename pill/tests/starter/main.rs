@@ -1,5 +1,6 @@
 //! The starter kernel's promises, one module each, on ships that run in this process.
 
+mod ames;
 mod apps;
 mod dojo;
 mod files;
