@@ -11,7 +11,7 @@
       ::  The open event streams, the newest first.
       streams=(list stream)
       ::  Whether a timer is set for their next heartbeat.
-      is-beating=_|
+      is-beating=$~(| ?)
   ==
 +$  stream  [=duct session=@]
 ::  Past these, the oldest session or stream ends.
