@@ -46,7 +46,7 @@
   =/  name=(unit term)  (rush (rsh 3 word) sym)
   ?~  name  (compile [%show ~] line)
   ?+    (end 3 word)  (compile [%show ~] line)
-      %':'  (compile [%command '|poke'] "[%{(trip u.name)} [{?:(=(~ rest) "~" rest)}] ~]")
+      %':'  (compile [%command '|poke'] "[our %{(trip u.name)} {?:(=(~ rest) "~" rest)} ~]")
       %'='
     ?.  =(~ rest)  (compile [%keep u.name] rest)
     =.  variables.state  (forget u.name)
@@ -54,6 +54,8 @@
   ::
       ?(%'+' %'|')
     ?:  |(=(~ rest) =(~ (find-command word)))  (run-command word ~)
+    ::  Once it is a noun, an app's name cannot be told from a ship's.
+    =?  rest  &(=('|poke' word) =("%" (scag 1 rest)))  (weld "our " rest)
     (compile [%command word] "[{(quote-path rest)} ~]")
   ==
 ::  A first argument that is a path, with its knots as cords, since Hoon has no /3-arms.

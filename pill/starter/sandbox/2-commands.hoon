@@ -36,14 +36,16 @@
     "hears from {(describe-gang who.mask.app)}; "
     "sends to {(describe-gang whom.mask.app)}"
   ==
-::  |poke
+::  |poke. An action in several parts is their cell.
 ++  order-poke
   |=  arguments=*
   ^-  (unit order)
-  ?+  arguments  ~
-    [@ * ~]    `[%pass 'ok' (poke-note our.context -.arguments +<.arguments)]
-    [@ @ * ~]  `[%pass 'ok' (poke-note -.arguments +<.arguments +>-.arguments)]
-  ==
+  ?.  ?=([@ @ ^] arguments)  ~
+  =/  action
+    =/  parts=^  +>.arguments
+    |-  ^-  *
+    ?@(+.parts -.parts [-.parts $(parts +.parts)])
+  `[%pass 'ok' (poke-note -.arguments +<.arguments action)]
 ::  |allow
 ++  order-allow
   |=  arguments=*

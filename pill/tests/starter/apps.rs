@@ -26,7 +26,13 @@ pub fn secret(ship: &mut Starter, app: &str) -> String {
 #[test]
 fn a_poke_must_fit_the_mold() {
     let mut ship = Starter::fake("~zod");
-    assert_eq!(ship.dojo(":counter [%add 2]"), "ok");
+    for poke in [
+        ":counter [%add 1]",
+        "|poke %counter %add 1",
+        "|poke our %counter %add 0",
+    ] {
+        assert_eq!(ship.dojo(poke), "ok");
+    }
     for action in ["[%add 1 2]", "%add", "[%sub 1]", "[%reset 1]"] {
         let said = ship.dojo(&format!(":counter {action}"));
         assert_has(&said, &["does not fit the mold $action"]);

@@ -3,7 +3,7 @@
 use rustix::process::Signal;
 
 use super::{PORTS, edit, enter, home, mount};
-use crate::support::LOOP;
+use crate::support::{Home, LOOP, fixture};
 
 #[test]
 fn an_app_and_then_the_kernel_are_upgraded_live_and_the_log_replays() {
@@ -71,4 +71,15 @@ fn a_line_that_never_ends_or_fills_the_memory_fails_alone() {
     );
     enter(&mut ship, &format!(".*(0 {LOOP})"), "stopped: %alrm");
     enter(&mut ship, "(add 2 2)", "\n4\n");
+}
+
+/// The log holds its own kernel and library, so only a changed engine or jet can fail this.
+/// Never make the fixture again: add another beside it.
+#[test]
+fn an_old_pier_still_replays() {
+    let home = Home::new();
+    std::os::unix::fs::symlink(fixture("starter-pier-1"), home.path("old")).unwrap();
+    let checked = home.vere("replay old --from-start --check-jets");
+    assert!(checked.err.contains(" 0 mismatched"), "{}", checked.err);
+    assert_eq!(checked.ok().lines().last(), Some("event 58 mug 0x7941eba5"));
 }
