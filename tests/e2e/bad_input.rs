@@ -77,7 +77,6 @@ fn wrong_usage_exits_with_2() {
         ("--fake sampel-palnot", "not"),
         ("--fake zod --memory 512", "512MiB"),
         ("--fake zod --snap-time 0", "above zero"),
-        ("--exit", "--fake"),
     ];
     for (options, cause) in cases {
         assert_refused(

@@ -39,9 +39,15 @@
   ^-  (list ship)
   ?:((is-galaxy who) ~ [(parent-of who) $(who (parent-of who))])
 ::  The ships whose wills prove a ship's, the highest first and itself last.
-++  lineage-of  |=(who=ship `(list ship)`(flop `(list ship)`[who ?:((is-comet who) ~ (ancestors-of who))]))
+++  lineage-of
+  |=  who=ship
+  ^-  (list ship)
+  ?:((is-comet who) ~[who] (snoc (flop (ancestors-of who)) who))
 ::  Whether one ship signs the first deed of another.
-++  is-child  |=([who=ship parent=ship] &(!(is-galaxy who) !(is-comet who) =(parent (parent-of who))))
+++  is-child
+  |=  [who=ship parent=ship]
+  ^-  ?
+  &(!(is-galaxy who) !(is-comet who) =(parent (parent-of who)))
 ::  Whether a deed is for the parent to sign.
 ++  needs-parent
   |=  given=deed

@@ -24,7 +24,8 @@
   |=  text=@t
   ^-  (unit [host=@ port=@])
   =/  number  (bass 10 (stun [1 5] dit))
-  =/  parts=(unit [bytes=(list @) port=@])  (rush text ;~(plug (most dot number) ;~(pfix col number)))
+  =/  parts=(unit [bytes=(list @) port=@])
+    (rush text ;~(plug (most dot number) ;~(pfix col number)))
   ?.  &(?=(^ parts) =(4 (lent bytes.u.parts)) (levy bytes.u.parts |=(byte=@ (lth byte 256))))  ~
   `[(rep 3 (flop bytes.u.parts)) port.u.parts]
 ::  A lane in the same form.
@@ -32,7 +33,10 @@
   |=  way=lane
   ^-  tape
   ?:  ?=(%& -.way)  (scow %p p.way)
-  =/  field  |=([start=@ count=@] `tape`(skip (scow %ud (cut 3 [start count] p.way)) |=(digit=@ =('.' digit))))
+  =/  field
+    |=  [start=@ count=@]
+    ^-  tape
+    (skip (scow %ud (cut 3 [start count] p.way)) |=(digit=@ =('.' digit)))
   "{(field 3 1)}.{(field 2 1)}.{(field 1 1)}.{(field 0 1)}:{(field 4 2)}"
 ::  +peers
 ++  order-peers

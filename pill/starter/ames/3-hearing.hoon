@@ -120,7 +120,8 @@
 ++  hear-hello
   |=  [who=ship from=lane origin=(unit @) body=hello failure=(unit tang)]
   ^-  [(list move) ames-state]
-  =/  her=peer  (fall (~(get by peers.state) who) %*(. *peer is-stranger !(is-child who our.context)))
+  =/  her=peer
+    (fall (~(get by peers.state) who) %*(. *peer is-stranger !(is-child who our.context)))
   ?:  (lth era.body (max 1 era.her))  (forgery)
   =/  is-reborn  &(!=(0 era.her) (gth era.body era.her))
   =?  her  is-reborn  her(session ~, heard *history, in *inbox, out (renew-outbox out.her))

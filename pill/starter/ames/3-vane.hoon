@@ -10,7 +10,8 @@
       %hear    (hear lane.task packet.task ~)
       %refuse  [~[(done `error.task)] state]
       %keys
-    ?.(=(who.mask.context (only from.task)) (fail "that is not for you to say") (take-letter +.task))
+    ?.  =(who.mask.context (only from.task))  (fail "only that ship may say so")
+    (take-letter +.task)
   ::
       %plea
     ?:  =(%$ app.task)  (fail "an app has a name")

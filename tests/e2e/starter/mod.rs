@@ -1,5 +1,6 @@
 //! Every driver, end to end, on the starter kernel.
 
+mod ames;
 mod compiler;
 mod control;
 mod drivers;

@@ -1,10 +1,12 @@
 //! `vere boot`. The ship is booted in memory, and its pier is made only once that has worked.
 
+mod identity;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
-use vere_noun::{Date, Root, Ship};
+use vere_noun::{Date, Root};
 use vere_persistence::{Identity, Pier, Record};
 use vere_pill::Birth;
 
@@ -18,9 +20,8 @@ use crate::{engine, output, signals};
 pub struct Args {
     /// The folder to make the ship in; it must be new or empty
     pier: PathBuf,
-    /// Make a ship for development, with this name, such as zod
-    #[arg(long, value_name = "SHIP", required = true)]
-    fake: Ship,
+    #[command(flatten)]
+    identity: identity::Options,
     /// The pill to boot from: a file, an https URL, `urbit` for the official one, or `starter`,
     /// the built-in kernel, which is the default
     #[arg(long)]
@@ -34,7 +35,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     Pier::check_vacant(&args.pier)?;
-    args.options.check(true)?;
+    args.options.check(args.identity.fake.is_some())?;
     let (pill, sha256) = (args.pill.as_deref(), args.sha256.as_deref());
     let file = PillFile::obtain(pill, sha256, args.options.offline)?;
     let activity = signals::watch(args.options.is_interactive(), 1)?;
@@ -59,19 +60,24 @@ fn boot(
     file: PillFile,
     activity: &Arc<Activity>,
 ) -> Result<(State, Identity, Vec<Record>)> {
+    let heap = args.options.memory.heap()?;
+    let pill = file.parse(&heap)?;
+    let (ship, key) = args.identity.choose(&pill, &heap)?;
     let mut birth = Birth {
-        ship: args.fake,
+        ship,
         entropy: [0; 64],
         now: Date::now(),
         verbose: args.options.verbose,
     };
     getrandom::fill(&mut birth.entropy).context("cannot get entropy from the system")?;
-    let heap = args.options.memory.heap()?;
-    let events = file.named(file.parse(&heap)?.boot_events(&heap, &birth))?;
-    drop(file);
+    let events = file.named(match &key {
+        Some(key) => pill.boot_events_with_key(&heap, &birth, key),
+        None => pill.boot_events(&heap, &birth),
+    })?;
+    drop((file, pill));
     let identity = Identity {
-        ship: args.fake.0,
-        fake: true,
+        ship: ship.0,
+        fake: key.is_none_or(|key| key.is_fake()),
         lifecycle: events.lifecycle.len() as u64,
     };
     let record = |(noun, event): (&Root, u64)| {
@@ -81,7 +87,7 @@ fn boot(
     let all = events.lifecycle.iter().chain(&events.events);
     let mut records = all.zip(1..).map(record).collect::<Result<Vec<_>>>()?;
 
-    output::note(format_args!("{}: booting", args.fake));
+    output::note(format_args!("{ship}: booting"));
     let progress = Progress::start("boot", 0, records.len() as u64, activity.clone());
     let player = Player {
         activity,

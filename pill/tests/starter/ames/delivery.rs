@@ -46,12 +46,13 @@ fn a_thousand_messages_cross_a_bad_link_between_ships_that_stop_and_move() {
         assert_eq!(network.numbers(to, "heard", from), all);
         assert_eq!(network.numbers(from, "acked", to), all);
     }
-    // A jam does not keep to bytes, so the text is looked for at each bit.
+    // A jam does not keep to bytes, so the text is looked for at each bit. It would recur every
+    // 16 bytes, so the start of each packet is enough.
     let text = u64::from_le_bytes(*b"top secr");
     for bytes in network
         .wire
         .iter()
-        .flat_map(|each| each.bytes.array_windows())
+        .flat_map(|each| each.bytes.array_windows().take(150))
     {
         let word = u64::from_le_bytes(*bytes);
         assert!((0..8).all(|shift| ((word >> shift) ^ text) << 8 != 0));

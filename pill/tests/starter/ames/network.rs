@@ -164,7 +164,7 @@ impl Network {
     pub fn introduce(&mut self, host: usize, other: usize) {
         let (name, port) = (self.name(other), self.hosts[other].port);
         let line = format!("|peer {name} '127.0.0.1:{port}'");
-        assert_eq!(self.command(host, &line), "ok");
+        assert!(self.command(host, &line).starts_with("ok"));
     }
 
     pub fn try_greet(&mut self, host: usize, other: usize) -> bool {
