@@ -95,8 +95,13 @@
   ?:  (gth (met 3 text) limit-message)  (decline 'a message is at most 16 KiB')
   ?.  (is-utf-8 text)  (decline 'a message is text in UTF-8')
   text
-::  Whether bytes are text, with any control characters in it.
-++  is-utf-8  |=(text=@ ((sane %t) (run 3 text |=(byte=@ (max byte ' ')))))
+::  Whether bytes are text, with any control characters in it. ASCII needs no closer look.
+++  is-utf-8
+  |=  text=@
+  ^-  ?
+  ?|  =(0 (dis text (fil 3 (met 3 text) 0x80)))
+      ((sane %t) (run 3 text |=(byte=@ (max byte ' '))))
+  ==
 ::  Why another ship refused. It could say anything, so its words are checked too.
 ++  failure
   |=  trace=tang

@@ -60,7 +60,18 @@
   ++  ship-name  |=(name=@ (slaw %p name))
   ++  string
     %+  cook  |=(pieces=(list @) (rap 3 pieces))
-    (ifix [doq doq] (star ;~(pose ;~(pfix bas escape) ;~(less doq bas (shim 32 255)))))
+    (ifix [doq doq] (star ;~(pose plain-run ;~(pfix bas escape))))
+  ::  Bytes that stand for themselves. Most of a body is these, and a loop is quicker than rules.
+  ++  plain-run
+    |=  input=nail
+    ^-  (like @)
+    =/  [taken=tape rest=tape]  [~ q.input]
+    |-
+    ?:  &(?=(^ rest) !=('"' i.rest) !=('\\' i.rest) (gte i.rest 32))
+      $(taken [i.rest taken], rest t.rest)
+    ?:  =(~ taken)  [p.input ~]
+    =/  place=hair  [p.p.input (add q.p.input (lent taken))]
+    [place ~ (rep 3 (flop taken)) place rest]
   ::  What follows a backslash. A cord cannot hold every NUL, so it may hold none.
   ++  escape
     ;~  pose

@@ -1,6 +1,6 @@
 // The messages app's half of the page.
 import { arrange, attempt, find, findAs, formatDate, make, onSubmit, shortName } from "./elements.js";
-import { inTurn, poke, post, read } from "./ship.js";
+import { Refusal, inTurn, poke, post, read } from "./ship.js";
 
 /** @typedef {{ ship: string, date: number, unread: number }} Conversation */
 /** @typedef {"received" | "sending" | "delivered" | "failed"} Status */
@@ -128,7 +128,9 @@ async function addPeer(line) {
     throw new Error("give a ship’s full name and then its address, as its page shows them");
   }
   if (address !== undefined) await post("peers", JSON.stringify([{ ship }, address]));
-  await poke("messages", "open", { ship });
+  await poke("messages", "open", { ship }).catch((/** @type {unknown} */ error) => {
+    throw error instanceof Refusal && error.status === 400 ? new Error("no ship has that name") : error;
+  });
   await inTurn(async () => {
     await load();
     await choose(ship);
