@@ -34,6 +34,7 @@ async function enter(page: Page, label: string, text: string): Promise<void> {
 /** Checks that the page fits a desktop and a phone. */
 async function photograph(page: Page, name: string): Promise<void> {
   const folder = process.env["SCREENSHOTS"];
+  await page.mouse.move(0, 0);
   for (const [device, width] of [["phone", 360], ["desktop", 1100]] as const) {
     await page.setViewportSize({ width, height: 700 });
     assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${name} is too wide`);
@@ -112,6 +113,25 @@ async function talk(ours: Page, theirs: Page): Promise<void> {
   await photograph(ours, "home");
 }
 
+/** Long lists come in pages, and a conversation that is not open counts what is new. */
+async function pageThrough(page: Page): Promise<void> {
+  await page.evaluate(async () => {
+    for (let count = 1; count <= 52; count += 1) {
+      await fetch("/~/apps/notes", { method: "POST", body: `["add", "note ${count}"]` });
+      await fetch("/~/apps/messages", { method: "POST", body: `["receive", "message ${count}"]` });
+    }
+  });
+  await page.getByText("52 new").waitFor();
+  await page.reload();
+  await item(page, "message 52").waitFor();
+  for (const kind of ["note", "message"]) {
+    assert.equal(await page.locator(`#${kind}-list li`).count(), 50);
+    await button(page, `Show older ${kind}s`).click();
+    await page.getByText(`${kind} 1`, { exact: true }).waitFor();
+    assert.equal(await page.locator(`#${kind}-list li`).count(), 52);
+  }
+}
+
 /** A page on another port gets the cookie sent, so only the ship's own check stops it. */
 async function refuseOtherOrigin(context: BrowserContext): Promise<void> {
   const page = await context.newPage();
@@ -133,6 +153,7 @@ async function main(): Promise<void> {
     await writeNotes(ours);
     await surviveRestart(ours);
     await talk(ours, theirs);
+    await pageThrough(theirs);
     await refuseOtherOrigin(context);
     await button(ours, "Log out").click();
     await ours.getByLabel("Code").waitFor();

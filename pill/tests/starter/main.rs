@@ -9,3 +9,6 @@ mod kernel;
 mod masks;
 mod services;
 mod upgrades;
+mod web;
+mod web_apps;
+mod web_client;

@@ -5,6 +5,8 @@ mod compiler;
 mod control;
 mod drivers;
 mod terminal;
+mod tutorial;
+mod web;
 
 use std::fs;
 
