@@ -76,18 +76,20 @@ pub fn detach(pier: &Path, console: &Console) -> Result<()> {
     redirect(&log)?;
     rustix::process::setsid()?;
     let pier = pier.to_owned();
-    thread::Builder::new().name("log".into()).spawn(move || {
-        loop {
-            thread::sleep(LOG_CHECK);
-            if log.metadata().is_ok_and(|log| log.len() > LOG_BYTES)
-                && fs::rename(pier.join(LOG), pier.join(OLD_LOG)).is_ok()
-                && let Ok(new) = open_log(&pier)
-                && redirect(&new).is_ok()
-            {
-                log = new;
+    thread::Builder::new()
+        .name("rotate".into())
+        .spawn(move || {
+            loop {
+                thread::sleep(LOG_CHECK);
+                if log.metadata().is_ok_and(|log| log.len() > LOG_BYTES)
+                    && fs::rename(pier.join(LOG), pier.join(OLD_LOG)).is_ok()
+                    && let Ok(new) = open_log(&pier)
+                    && redirect(&new).is_ok()
+                {
+                    log = new;
+                }
             }
-        }
-    })?;
+        })?;
     // If the command was killed meanwhile, the ship is wanted all the same.
     let _ = waiting.write_all(&[0]);
     Ok(())
