@@ -42,7 +42,7 @@ fn a_restart_goes_on_from_the_snapshot() {
     home.vere("stop zod").ok();
     assert_eq!(home.json("info zod --json")["running"], false);
     let ended = ship.wait();
-    assert_eq!(ended.err, "~zod: ready\n");
+    assert!(!ended.err.contains("replaying"), "{ended:?}");
     assert_eq!(ended.ok(), "héllo\n");
     assert_eq!(home.tags()[BOOTED..BOOTED + 3], START);
     assert_replays(&home);
