@@ -113,7 +113,8 @@
   |=  [=purpose why=(list tank)]
   ^-  [(list move) compiler-state]
   =/  name=tape  ?:(?=(%app -.purpose) ['%' (trip name.purpose)] "kernel")
-  =/  report  (print builder (snoc why `tank`leaf+"{name}: the build failed, and nothing has changed"))
+  =/  verdict=tank  leaf+"{name}: the build failed, and nothing has changed"
+  =/  report  (print builder (snoc why verdict))
   =.  failed.state  (snoc failed.state name)
   =^  moves  state  build-apps
   [[report moves] state]

@@ -171,7 +171,10 @@
   |=  [success=@t =gift]
   ^-  (list tank)
   ?+    -.gift  ~
-      %done  ?^(error.gift (flop `tang`['the command failed' u.error.gift]) ?:(=('' success) ~ ~[success]))
+      %done
+    ?^  error.gift  (flop `tang`['the command failed' u.error.gift])
+    ?:(=('' success) ~ ~[success])
+  ::
       %fetched
     =/  body=octs  (fall body.http-response.gift [0 0])
     :-  leaf+"status {(scow %ud status.http-response.gift)}, {(scow %ud p.body)} bytes"

@@ -23,7 +23,7 @@
   ^-  (unit cask)
   ?:  ?=(%| -.stage)  ~
   (biff ((soft question) asked) |=(=question (answer-question p.stage question)))
-::  Applies an event, and gives its effects and the next kernel. If it crashes, nothing has happened.
+::  Applies an event, and gives its effects and the next kernel. A crash changes nothing.
 ++  poke
   |=  [now=@da event=*]
   ^-  [effects=* kernel=*]

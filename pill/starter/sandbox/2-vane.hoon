@@ -29,10 +29,15 @@
   ^-  [(list move) sandbox-state]
   ?.  ?=([%card @ @ *] wire)  [~ state]
   =/  [name=term target=term own=^wire]  t.wire
-  ?+  -.gift  [~ state]
-    %fetched  (tell name own gift)
-    %wake     ?~(error.gift (tell name own %wake ~) [~[(say name "a timer failed" u.error.gift)] state])
-    %done     (tell name own %done ?:(|(=(%$ target) (may-read name target)) error.gift (censor error.gift)))
+  ?+    -.gift  [~ state]
+      %fetched  (tell name own gift)
+      %wake
+    ?~  error.gift  (tell name own %wake ~)
+    [~[(say name "a timer failed" u.error.gift)] state]
+  ::
+      %done
+    =/  may-see  |(=(%$ target) (may-read name target))
+    (tell name own %done ?:(may-see error.gift (censor error.gift)))
   ==
 ++  load  |=(old=* ;;(sandbox-state old))
 ::  With an app as the desk, care %x asks its +peek. Care %t is the names of the apps that run.
