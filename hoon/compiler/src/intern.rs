@@ -36,6 +36,13 @@ impl<T: Hash + Eq> Interner<T> {
         *entry.get()
     }
 
+    pub(crate) fn find(&self, value: &T) -> Option<u32> {
+        let is_it = |&number: &u32| self.get(number) == value;
+        self.numbers
+            .find(self.hasher.hash_one(value), is_it)
+            .copied()
+    }
+
     pub(crate) fn reserve(&mut self, more: usize) {
         let (values, hasher) = (&mut self.values, &self.hasher);
         values.reserve(more);

@@ -312,6 +312,8 @@ pub(crate) struct Exprs {
     bare: Vec<Expr>,
     /// Where bare arms and aliases were last written, so that errors in them have a place.
     written: HashMap<Expr, Expr>,
+    /// The syntax of bare arms and cores, for those compiled here and not loaded.
+    pub(crate) syntax: HashMap<Expr, Const>,
 }
 
 impl Exprs {

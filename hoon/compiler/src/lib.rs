@@ -92,6 +92,7 @@ struct Job {
     open_formulas: HashSet<(Type, Expr)>,
     open_wet_arms: usize,
     open_nests: usize,
+    landmarks_passed: u32,
 }
 
 impl Default for Compiler {

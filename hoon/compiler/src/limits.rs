@@ -10,8 +10,9 @@ pub(crate) const NESTING: u32 = 50_000;
 /// Arms whose types wait on one another, and wet arms that call one another.
 pub(crate) const OPEN_ARMS: usize = 2_000;
 
-const BASE_STEPS: u64 = 30_000_000;
+const BASE_STEPS: u64 = 20_000_000;
 const STEPS_PER_BYTE: u64 = 1_000;
+const LONG_STEP: usize = 16;
 
 /// Address space only: a page is used when recursion reaches it.
 const STACK_BYTES: usize = 512 << 20;
@@ -43,6 +44,12 @@ impl Budget {
         self.spend(1)
     }
 
+    /// A step that makes code or shapes, and so takes more time and keeps some memory.
+    #[inline]
+    pub(crate) fn long_step(&mut self) -> Outcome<()> {
+        self.spend(LONG_STEP)
+    }
+
     #[inline]
     pub(crate) fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.steps = self.steps.saturating_sub(steps as u64);
@@ -64,7 +71,7 @@ impl Budget {
 
     /// Allows a little more work, to explain a failure.
     pub(crate) fn for_message(&mut self) {
-        self.steps = 200_000;
+        self.steps = 1_000_000;
     }
 }
 

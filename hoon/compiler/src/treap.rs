@@ -5,6 +5,9 @@ use dashu_int::UBig;
 use crate::axis::{child, peg};
 use crate::constant::{Const, Consts, Name, atom_mug};
 
+/// The mug of a key's mug, then the key. The least is at the top.
+type Priority = (u32, UBig);
+
 pub(crate) struct Treap<T> {
     key: Name,
     value: T,
@@ -13,15 +16,15 @@ pub(crate) struct Treap<T> {
 
 impl<T> Treap<T> {
     /// The keys must differ.
-    pub(crate) fn new(consts: &mut Consts, entries: Vec<(Name, T)>) -> Option<Box<Treap<T>>> {
+    pub(crate) fn new(consts: &Consts, entries: Vec<(Name, T)>) -> Option<Box<Treap<T>>> {
         let rank = |(key, value)| {
-            let (mug, number) = (consts.mug(key), consts.value(key));
+            let (mug, number) = (atom_mug(&consts.bytes(key)), consts.value(key));
             (mug, number, atom_mug(&mug.to_le_bytes()), key, value)
         };
         let mut entries: Vec<_> = entries.into_iter().map(rank).collect();
         entries.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
         // The right edge of the tree so far, from the top down, with each node's priority.
-        let mut edge: Vec<((u32, UBig), Box<Treap<T>>)> = Vec::new();
+        let mut edge: Vec<(Priority, Box<Treap<T>>)> = Vec::new();
         let join = |below, (_, mut node): (_, Box<Treap<T>>)| {
             node.sides[1] = below;
             Some(node)

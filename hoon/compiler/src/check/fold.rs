@@ -90,7 +90,8 @@ impl Compiler {
         }
         if !self.job.open_formulas.insert(key) {
             let fault = Fault::new("this default value or constant depends on itself");
-            return Err(fault.note("give a recursive mold a default value with $~, or put a case that does not recurse last"));
+            let advice = "give a recursive mold a default with $~, or a last case that is plain";
+            return Err(fault.note(advice));
         }
         let (_, formula) =
             self.unchecked(|c| c.generate(key.0, Type::NOUN, c.exprs.with_place(arm)))?;

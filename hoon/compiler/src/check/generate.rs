@@ -17,7 +17,7 @@ type Code = (Type, Const);
 
 impl Compiler {
     pub(crate) fn generate(&mut self, subject: Type, goal: Type, expr: Expr) -> Outcome<Code> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         // The forms that a long program is a chain of have small frames.
         match *self.exprs.get(expr) {
             Node::At(span, is_traced, body) => {
@@ -180,7 +180,7 @@ impl Compiler {
             Node::Lost(value) if self.job.is_checking => {
                 let lost = self.infer(subject, value)?;
                 let fault = Fault::new("mint-lost: not every case is covered");
-                return Err(fault.note(format!("lost: {}", self.describe(lost))));
+                return Err(fault.note(format!("lost: {}", self.describe_cases(lost))));
             }
             Node::Lost(_) | Node::Crash => (Type::VOID, self.consts.crash()),
             Node::Scry(example, path) => {

@@ -13,7 +13,7 @@ impl Compiler {
     }
 
     fn type_of(&mut self, subject: Type, expr: Expr) -> Outcome<Type> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         Ok(match self.exprs.get(expr).clone() {
             Node::At(span, _, body) => self
                 .type_of(subject, body)

@@ -37,7 +37,7 @@ impl Compiler {
     }
 
     pub(crate) fn recheck(&mut self, subjects: Both, goal: Type, expr: Expr) -> Outcome<Both> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         let any = |c: &mut Self, expr| c.recheck(subjects, Type::NOUN, expr);
         let types = match self.exprs.get(expr).clone() {
             Node::At(span, _, body) => {
@@ -139,7 +139,7 @@ impl Compiler {
             Node::Lost(value) => {
                 let lost = self.infer(subjects[0], value)?;
                 let fault = Fault::new("mull-skip: with this sample, not every case is covered");
-                return Err(fault.note(format!("lost: {}", self.describe(lost))));
+                return Err(fault.note(format!("lost: {}", self.describe_cases(lost))));
             }
             Node::Constant(..)
             | Node::Atom(..)

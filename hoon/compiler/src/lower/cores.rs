@@ -21,12 +21,13 @@ impl Lowering<'_> {
         for chapter in chapters {
             let mut places = Vec::new();
             for (name, body) in &chapter.arms {
-                let mut body = self.hoon(body)?;
+                let (syntax, mut body) = (self.consts.quote(body), self.hoon(body)?);
                 for (alias, value) in aliases.iter().rev() {
                     let value = self.hoon(value)?;
                     body = self.alias(*alias, value, body);
                 }
                 self.exprs.remember_place(body);
+                self.exprs.syntax.insert(self.exprs.bare(body), syntax);
                 places.push((*name, arms.len()));
                 arms.push(Arm {
                     name: *name,
@@ -45,7 +46,9 @@ impl Lowering<'_> {
         }
         let syntax = self.consts.quote_chapters(chapters, aliases);
         let (mug, arms) = (self.consts.mug(syntax), arms.into());
-        Ok(self.add(Node::Core(Battery { wet, mug, arms })))
+        let core = self.add(Node::Core(Battery { wet, mug, arms }));
+        self.exprs.syntax.insert(self.exprs.bare(core), syntax);
+        Ok(core)
     }
 
     /// A core with the arm `$`, and perhaps others.

@@ -1,7 +1,9 @@
 //! Desugaring: from the syntax tree to the few forms of [`crate::ir`].
 
 mod cores;
+mod hints;
 mod mold;
+mod normalize;
 mod runes;
 mod skin;
 
@@ -60,7 +62,7 @@ impl Lowering<'_> {
     }
 
     fn form(&mut self, hoon: &Hoon) -> Outcome<Expr> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         let node = match &hoon.form {
             Form::Rune(rune, parts) => return self.rune(rune, parts, hoon.span),
             Form::Cell(head, tail) => Node::Cell(self.hoon(head)?, self.hoon(tail)?),

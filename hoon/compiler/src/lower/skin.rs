@@ -11,7 +11,7 @@ use crate::syntax::tree::Skin;
 impl Lowering<'_> {
     /// `^=`. The skin's molds are found in `home`.
     pub(super) fn dress(&mut self, skin: &Skin, value: Expr, home: &[Limb]) -> Outcome<Expr> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         let example = match skin {
             &Skin::Term(name) => return Ok(self.named(name, value)),
             Skin::Base(Base::Noun) | Skin::Same => return Ok(value),
@@ -45,7 +45,7 @@ impl Lowering<'_> {
 
     /// The skin of a `?#`.
     pub(super) fn pattern(&mut self, skin: &Skin) -> Outcome<Expr> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         let pattern = match skin {
             &Skin::Term(name) => {
                 let mold = self.wing([Limb::Name(0, name)]);

@@ -1,13 +1,13 @@
 //! The order of a fork's members. A value is printed as the first that it fits.
 //!
 //! Hoon sorts the types' own nouns alphabetically. This compares the same parts in the same order;
-//! only code, which is kept in another form here, is compared by a likeness of it.
+//! only code that has no syntax here, such as a mold's, is compared by a likeness of it.
 
 use std::cmp::Ordering;
 
 use crate::constant::Const;
-use crate::ir::{Expr, Face, Node, Note, Visitor};
-use crate::types::Kind;
+use crate::ir::{Expr, Face, Node, Note, Variance, Visitor};
+use crate::types::{Core, Kind};
 use crate::{Compiler, Type};
 
 /// The parts of a node, other than types.
@@ -38,8 +38,7 @@ impl Compiler {
     }
 
     fn compare_atoms(&self, left: Const, right: Const) -> Ordering {
-        let key = |atom| (self.consts.bytes(atom), atom.number());
-        key(left).cmp(&key(right))
+        self.consts.bytes(left).cmp(&self.consts.bytes(right))
     }
 
     /// Equal parts have equal numbers, so this follows only the first that differ.
@@ -71,9 +70,7 @@ impl Compiler {
                 (&Kind::Cell(a, b), &Kind::Cell(c, d)) => difference(&[a, b], &[c, d]),
                 (Kind::Core(a), Kind::Core(b)) => {
                     match difference(&[a.payload, a.context], &[b.payload, b.context]) {
-                        None if a.battery != b.battery => {
-                            return self.compare_code(a.battery, b.battery);
-                        }
+                        None => return self.compare_batteries(*a, *b).then(left.cmp(&right)),
                         next => next,
                     }
                 }
@@ -103,7 +100,51 @@ impl Compiler {
         }
     }
 
+    /// By wetness and variance, then by the formula of a gate that was compiled, then by syntax.
+    fn compare_batteries(&self, left: Core, right: Core) -> Ordering {
+        let kind = |core: Core| {
+            let variance = [Variance::Gold, Variance::Iron, Variance::Lead]
+                .iter()
+                .position(|&known| known == core.variance);
+            (
+                self.exprs.battery(core.battery).wet,
+                variance.unwrap_or(3),
+                !core.is_exact,
+            )
+        };
+        let formula = |core: Core| {
+            let ty = Type(self.types.find(&Kind::Core(core.as_compiled()))?);
+            match *self.exprs.battery(core.battery).arms {
+                [arm] => self.memo.formulas.get(&(ty, arm.body)).copied(),
+                _ => None,
+            }
+        };
+        (kind(left).cmp(&kind(right)))
+            .then_with(|| self.compare_nouns(formula(left), formula(right)))
+            .then_with(|| self.compare_code(left.battery, right.battery))
+    }
+
+    /// Atoms by their bytes, and before cells. A noun that is not known comes last.
+    fn compare_nouns(&self, left: Option<Const>, right: Option<Const>) -> Ordering {
+        let Some((mut left, mut right)) = left.zip(right) else {
+            return left.is_none().cmp(&right.is_none());
+        };
+        loop {
+            (left, right) = match (self.consts.halves(left), self.consts.halves(right)) {
+                (Some(a), Some(b)) if a.0 == b.0 => (a.1, b.1),
+                (Some(a), Some(b)) => (a.0, b.0),
+                (None, None) => return self.compare_atoms(left, right),
+                (a, b) => return a.is_some().cmp(&b.is_some()),
+            };
+        }
+    }
+
     fn compare_code(&self, mut left: Expr, mut right: Expr) -> Ordering {
+        let syntax = |expr| self.exprs.syntax.get(&expr).copied();
+        let by_syntax = self.compare_nouns(syntax(left), syntax(right));
+        if by_syntax.is_ne() {
+            return by_syntax;
+        }
         let parts = |expr| {
             let (mut node, mut parts) = (self.exprs.get(expr).clone(), Parts::default());
             node.visit(&mut parts);

@@ -13,7 +13,7 @@ use crate::{Compiler, Type};
 
 /// The most depth, and the most parts, of a type that is read from a value.
 const DEPTH: usize = 200;
-const PARTS: usize = 1_000_000;
+const PARTS: usize = 100_000;
 
 impl Compiler {
     pub(crate) fn reflect(&mut self, ty: Type) -> Outcome<Const> {
@@ -100,12 +100,11 @@ pub(super) fn read(noun: Noun<'_>) -> Option<Shapes> {
 
 /// `loops_before` counts the loops of other `%with`s than the one that this is in.
 fn read_part(noun: Noun<'_>, shapes: &mut Shapes, loops_before: usize, depth: usize) -> Option<Id> {
-    (shapes.all.len() < PARTS).then_some(())?;
     let bytes = |atom: Noun<'_>| Some(atom.atom().ok()?.bytes().to_vec());
     let part = |shapes: &mut Shapes, noun| read_part(noun, shapes, loops_before, depth + 1);
     let (tag, body) = noun.cell().unwrap_or((noun, noun));
     let shape = match (&bytes(tag)?[..], body.cell().ok()) {
-        _ if depth == DEPTH => Shape::Known(b"...".into(), 0),
+        _ if depth == DEPTH || shapes.all.len() > PARTS => Shape::Known(b"...".into(), 0),
         (b"noun", None) => Shape::Noun,
         (b"void", None) => Shape::Void,
         (b"atom", Some((aura, value))) => match value.unit().ok()? {

@@ -163,7 +163,7 @@ impl Compiler {
     }
 
     fn new_shape(&mut self, ty: Type, walk: &mut Walk) -> Outcome<Id> {
-        self.budget.spend(4)?;
+        self.budget.long_step()?;
         let shape = match self.kind(ty) {
             Kind::Noun => Shape::Noun,
             Kind::Void => Shape::Void,

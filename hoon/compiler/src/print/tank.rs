@@ -8,7 +8,7 @@ use super::shape::{Id, Shape, Shapes, Special};
 
 /// Past this depth, or this many parts, a type is shown as `...`.
 const DEPTH: usize = 200;
-const PARTS: usize = 1_000_000;
+const PARTS: usize = 100_000;
 
 pub(super) enum Tank {
     Leaf(Vec<u8>),

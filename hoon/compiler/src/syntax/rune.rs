@@ -202,7 +202,7 @@ impl Parser<'_> {
             parts.insert(0, Part::Noun(Const::ZERO));
         }
         if let ("=~", [Part::Hoon(first), Part::Hoons(rest)]) = (rune, &parts[..]) {
-            parts = vec![Part::Hoons([&[first.clone()], &rest[..]].concat())];
+            parts = vec![Part::Hoons([std::slice::from_ref(first), rest].concat())];
         }
         Some(match subject {
             Some(subject) => self.branch(start, rune, subject, parts),

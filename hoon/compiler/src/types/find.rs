@@ -10,8 +10,10 @@ use crate::constant::{Const, Name};
 use crate::error::{Fault, Outcome};
 use crate::ir::{Arm, Expr, Face, Limb, Node};
 
-/// A search is remembered at one cell in so many, which bounds both its time and its memory.
-const MEMO_SPACING: u32 = 8;
+/// One cell or core in so many is a landmark. A search is remembered at the first few that it
+/// passes, where the next search, from a subject a little longer, soon finds it.
+const LANDMARK_SPACING: u32 = 8;
+const REMEMBERED_LANDMARKS: u32 = 4;
 
 /// What a wing names, and the way to it.
 #[derive(Clone, PartialEq)]
@@ -166,8 +168,8 @@ impl Compiler {
         let is_landmark = query.name.is_some()
             && open.is_empty()
             && match self.types.get(ty.0) {
-                Kind::Cell(..) => {
-                    (ty.0.wrapping_mul(0x9e37_79b9) >> 16).is_multiple_of(MEMO_SPACING)
+                Kind::Cell(..) | Kind::Core(_) => {
+                    (ty.0.wrapping_mul(0x9e37_79b9) >> 16).is_multiple_of(LANDMARK_SPACING)
                 }
                 Kind::Face(face, _) => matches!(face, Face::Namespace(_)),
                 _ => false,
@@ -179,8 +181,12 @@ impl Compiler {
         if let Some(known) = self.memo.searches.get(&key) {
             return Ok(known.clone());
         }
+        self.job.landmarks_passed += 1;
         let search = self.search_anew(ty, query, open)?;
-        self.memo.searches.insert(key, search.clone());
+        self.job.landmarks_passed -= 1;
+        if self.job.landmarks_passed < REMEMBERED_LANDMARKS {
+            self.memo.searches.insert(key, search.clone());
+        }
         Ok(search)
     }
 

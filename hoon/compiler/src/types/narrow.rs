@@ -1,6 +1,7 @@
 //! Tests: the formula that makes one, and what each branch learns from it.
 
 use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 use foldhash::HashSet;
 
 use super::edit::{Access, Change};
@@ -145,7 +146,9 @@ impl Compiler {
     }
 
     fn test(&mut self, ty: Type, axis: &UBig, open: &mut HashSet<Type>) -> Outcome<Const> {
-        self.budget.step()?;
+        // Each part has an axis of its own, so nothing here is shared.
+        self.budget.long_step()?;
+        self.budget.spend(axis.bit_len() / 8)?;
         Ok(match self.kind(ty) {
             Kind::Noun | Kind::Void => self.consts.answer(ty == Type::NOUN),
             Kind::Atom(_, value) => self.consts.is_atom(axis, value),

@@ -39,7 +39,7 @@ impl Compiler {
         pattern: Expr,
         axis: &UBig,
     ) -> Outcome<Const> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         let answer = match self.pattern(pattern) {
             Pattern::Noun => true,
             Pattern::Void => false,
@@ -88,7 +88,7 @@ impl Compiler {
         pattern: Expr,
         holds: bool,
     ) -> Outcome<Type> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         let flag = |value| Pattern::Atom(Const::short("f"), Some(value));
         let by_shape = |c: &mut Self, ty, shape: &Pattern| {
             c.narrow_by_shape(subject, ty, shape, holds, &mut HashSet::default())
@@ -140,7 +140,7 @@ impl Compiler {
         holds: bool,
         open: &mut HashSet<Type>,
     ) -> Outcome<Type> {
-        self.budget.step()?;
+        self.budget.long_step()?;
         let narrow = |c: &mut Self, ty, pattern| c.narrow_by_pattern(subject, ty, pattern, holds);
         Ok(match (self.kind(ty), shape) {
             (Kind::Void, _) => ty,

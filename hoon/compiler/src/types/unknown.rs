@@ -26,7 +26,9 @@ impl Compiler {
         let text: Vec<String> = wing.iter().map(|&limb| self.limb_text(limb)).collect();
         let title = format!("-find.{}", text.join("."));
         let Limb::Name(skips, name) = limb else {
-            return Fault::new(format!("{title}: there is no value here"));
+            let fault = Fault::new(format!("{title}: there is no value at this axis"));
+            return fault
+                .note("a call with more arguments than the gate's sample has parts does this");
         };
         if name == Const::ZERO && skips == 0 {
             let fault = Fault::new(format!(
