@@ -25,7 +25,7 @@ fn boot(home: &Home, galaxy: u16) -> String {
 }
 
 #[test]
-fn a_taken_port_is_named_and_the_ship_goes_on() {
+fn a_taken_port_is_named_and_stops_only_a_ship_that_asked_for_it() {
     let (home, (galaxy, _held)) = (Home::new(), free_galaxy(100..150));
     let (name, port) = (boot(&home, galaxy), 31337 + galaxy);
 
@@ -35,11 +35,8 @@ fn a_taken_port_is_named_and_the_ship_goes_on() {
     ship.echo("up");
     ship.end_by(Signal::TERM).ok();
 
-    let mut ship = start(&home, &name, &format!("--ames-port {port}"));
-    ship.wait_for_err(&format!("cannot use UDP port {port}"));
-    ship.echo("up");
-    let ended = ship.end_by(Signal::TERM);
-    assert!(!ended.err.contains("ames: live on"), "{ended:?}");
+    home.vere(&format!("run {name} --offline --ames-port {port}"))
+        .fails(1, &format!("cannot use UDP port {port}"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use vere_noun::{Heap, Mismatch, Noun};
 
-use crate::ship::{Driver, Event, Port};
+use crate::ship::{Driver, Event, Port, omen_flag};
 
 pub struct Arvo;
 
@@ -41,7 +41,7 @@ impl Driver for Arvo {
 
     async fn run(mut port: Port<Self>) -> Result<()> {
         let console = &port.context.console;
-        if port.ship.peek(lag, is_yes).await == Some(true) {
+        if port.ship.peek(lag, omen_flag).await == Some(true) {
             console.note("vere: a kernel update is waiting for a newer version of vere");
         }
         drop(port.starting);
@@ -62,8 +62,4 @@ impl Driver for Arvo {
 fn lag(heap: &Heap) -> Noun<'_> {
     let anyone = heap.cell(0, 0);
     heap.noun((anyone, false, "once", "", "", heap.list(["zen", "lag"])))
-}
-
-fn is_yes(found: Noun<'_>) -> Option<bool> {
-    found.tail().ok()?.loobean().ok()
 }

@@ -47,6 +47,12 @@ pub trait Event: Send + 'static {
         None
     }
 
+    /// Whether its driver tells of a failure itself. Anyone can cause such an event, so printing
+    /// each trace would let them flood the console.
+    fn fails_quietly(&self) -> bool {
+        false
+    }
+
     fn witness(&self) -> Option<Arc<dyn Witness>> {
         None
     }
@@ -172,7 +178,7 @@ impl<D: Driver> Handle<D> {
     }
 
     /// Reads the namespace. `question` makes the sample of the kernel's `+peek`, and `answer`
-    /// reads the `[mark noun]` that it finds. Nothing there, a crash or a stop gives `None`.
+    /// reads what it finds: see [`omen`]. Nothing there, a crash or a stop gives `None`.
     pub async fn peek<T: Send + 'static>(
         &self,
         question: impl for<'h> FnOnce(&'h Heap) -> Noun<'h> + Send + 'static,
@@ -274,4 +280,15 @@ impl<D: Driver> Handle<D> {
 /// Whether an effect's wire begins with `knot`.
 pub fn wire_starts(wire: Noun<'_>, knot: &str) -> bool {
     wire.head().is_ok_and(|first| first.is(knot))
+}
+
+/// The value that a `%once` peek has found, which comes as `[%omen path mark value]`.
+pub fn omen(found: Noun<'_>) -> Option<Noun<'_>> {
+    let [tag, _path, _mark, value] = found.tuple().ok()?;
+    tag.is("omen").then_some(value)
+}
+
+/// The same, for a loobean.
+pub fn omen_flag(found: Noun<'_>) -> Option<bool> {
+    omen(found)?.loobean().ok()
 }

@@ -36,7 +36,8 @@ use vere_persistence::Pier;
 
 pub use activity::{Activity, Stopped, Task};
 pub use driver::{
-    Context, Driver, Event, Failure, Handle, Outcome, Port, Starting, Ticket, Witness, wire_starts,
+    Context, Driver, Event, Failure, Handle, Outcome, Port, Starting, Ticket, Witness, omen,
+    omen_flag, wire_starts,
 };
 pub use metrics::Figure;
 pub use registry::Registry;
@@ -110,6 +111,7 @@ impl Options {
     /// Finds what would stop a ship from starting, before a long boot or replay is spent on it.
     pub fn check(&self, fake: bool) -> Result<()> {
         self.http.check(fake, self.offline)?;
+        self.ames.check()?;
         self.metrics.bind(self.offline)?;
         if let Some(path) = &self.inject {
             inject::read(path, &self.memory.heap()?)?;
@@ -136,7 +138,6 @@ pub fn run(
     options: Options,
     newborn: bool,
 ) -> Result<()> {
-    options.http.check(pier.identity().fake, options.offline)?;
     let exporter = options.metrics.bind(options.offline)?;
     let console = Closing(Console::open(options.is_interactive())?);
     let context = Arc::new(Context {

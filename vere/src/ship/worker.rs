@@ -55,6 +55,7 @@ impl Goof {
 struct Terms {
     driver: Option<usize>,
     time_limit: Option<Duration>,
+    fails_quietly: bool,
     witness: Option<Arc<dyn Witness>>,
 }
 
@@ -169,6 +170,7 @@ impl Worker {
                 let terms = Terms {
                     driver: Some(driver),
                     time_limit: self.context.options.event_timeout.or(event.time_limit()),
+                    fails_quietly: event.fails_quietly(),
                     witness: event.witness(),
                 };
                 let outcome = match self.at_edge(|heap| heap.root(event.ovum(heap))) {
@@ -270,6 +272,9 @@ impl Worker {
             Err(second) => {
                 self.tell_of_goofs(terms, &[&goof, &second]);
                 let (first, second) = (goof.failure, second.failure);
+                if terms.fails_quietly {
+                    return Ok(Outcome::Failed(first));
+                }
                 let label = event::label(self.state.kernel.heap().get(ovum));
                 let lines = [
                     &first.trace,

@@ -30,6 +30,10 @@ impl Event for Task {
     fn time_limit(&self) -> Option<Duration> {
         matches!(self, Task::Hear(_)).then_some(PACKET_TIME)
     }
+
+    fn fails_quietly(&self) -> bool {
+        matches!(self, Task::Hear(_))
+    }
 }
 
 #[derive(PartialEq, Eq, Debug)]

@@ -26,6 +26,19 @@ pub struct Options {
     pub ames_port: Option<u16>,
 }
 
+impl Options {
+    /// Fails if the port that was asked for is taken.
+    pub fn check(&self) -> Result<()> {
+        let Some(port) = self.ames_port else {
+            return Ok(());
+        };
+        let bound = std::net::UdpSocket::bind((std::net::Ipv4Addr::LOCALHOST, port));
+        bound
+            .map(drop)
+            .map_err(|error| network::refusal(port, &error))
+    }
+}
+
 pub fn start(drivers: &mut Registry) {
     drivers.add::<Ames>();
 }

@@ -25,6 +25,10 @@ pub trait Network: Sync {
     fn resolve(&self, host: &str) -> impl Future<Output = io::Result<Ipv4Addr>> + Send;
 }
 
+pub fn refusal(port: u16, error: &io::Error) -> anyhow::Error {
+    anyhow!("cannot use UDP port {port}: {error}; free it, or choose another with --ames-port")
+}
+
 pub struct Udp {
     socket: UdpSocket,
     pub port: u16,
@@ -42,9 +46,7 @@ impl Udp {
         let own = galaxy.map(|galaxy| reach.galaxy_port(galaxy));
         match (asked, own) {
             (Some(port), _) => {
-                let advice = "free it, or choose another with --ames-port";
-                let udp = Udp::bind(reach, port)
-                    .map_err(|error| anyhow!("cannot use UDP port {port}: {error}; {advice}"))?;
+                let udp = Udp::bind(reach, port).map_err(|error| refusal(port, &error))?;
                 if let Some(own) = own.filter(|&own| own != udp.port) {
                     note(format!("other ships look for {ship} on port {own}"));
                 }

@@ -226,8 +226,7 @@ impl Lease {
                     let spur = heap.list(["sessions", &name]);
                     heap.noun(((0, 0), false, "once", "du", "", spur))
                 },
-                // [%omen path %noun ?]
-                |found| found.at(15).ok()?.loobean().ok(),
+                crate::ship::omen_flag,
             );
             let ready_at = lock(&self.session.ready_at).take();
             match exists.await {

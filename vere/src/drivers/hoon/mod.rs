@@ -73,7 +73,7 @@ impl Driver for Hoon {
     }
 
     async fn run(mut port: Port<Self>) -> Result<()> {
-        if port.ship.peek(ask_waiting, is_yes).await == Some(true) {
+        if port.ship.peek(ask_waiting, crate::ship::omen_flag).await == Some(true) {
             port.ship.poke(Task::Born).await.await;
         }
         drop(port.starting);
@@ -95,9 +95,4 @@ impl Driver for Hoon {
 
 fn ask_waiting(heap: &Heap) -> Noun<'_> {
     heap.noun((Some(0), false, "once", "hx", "", heap.list(["waiting"])))
-}
-
-/// Reads `[%omen path %flag ?]`.
-fn is_yes(found: Noun<'_>) -> Option<bool> {
-    found.at(15).ok()?.loobean().ok()
 }

@@ -196,11 +196,6 @@ pub fn session_question<'h>(heap: &'h Heap, cookie: &str) -> Noun<'h> {
     heap.noun((Some(0), false, "once", "ex", "", path))
 }
 
-/// Reads `[%omen path %noun ?]`.
-pub fn session_answer(answer: Noun<'_>) -> Option<bool> {
-    answer.at(15).and_then(Noun::loobean).ok()
-}
-
 /// Text as a `@t` knot.
 fn text_knot(text: &str) -> String {
     let mut knot = String::from("~~");

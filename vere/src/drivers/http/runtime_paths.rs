@@ -76,7 +76,7 @@ pub async fn slogs(server: &Arc<Server>, headers: &HeaderMap) -> Response {
 async fn is_logged_in(server: &Server, cookie: Arc<str>) -> Option<bool> {
     let peek = server.ship.peek(
         move |heap| cards::session_question(heap, &cookie),
-        cards::session_answer,
+        crate::ship::omen_flag,
     );
     peek.await
 }
