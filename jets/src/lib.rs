@@ -59,6 +59,7 @@ const C_VERE_PRODUCTS: &[&str] = &[
     "/bend/fun",
     "/in/apt",
     "/leer",
+    "/ut/mull",
     "/slaw",
     "/shas",
     "/og/raw",

@@ -2,6 +2,7 @@
 //!
 //! `VERE_PEER=/path/to/urbit cargo bench [-- GROUP...]`. docs/performance.md has the method.
 
+mod compiler;
 mod events;
 mod programs;
 mod runtime;
@@ -21,6 +22,7 @@ type Group = fn(&mut Bench) -> Result<()>;
 
 const GROUPS: &[(&str, Group)] = &[
     ("programs", programs::run),
+    ("compiler", compiler::run),
     ("boot", ships::run),
     ("web", web::run),
     ("events", events::run),

@@ -32,7 +32,15 @@ impl Table {
     }
 
     pub fn add_ratio(&mut self, work: &str, ours: &str, peer: &str, ratio: f64) {
-        let row = format!("| {work} | {ours} | {peer} | {ratio:.2} |");
+        self.add_row(format!("| {work} | {ours} | {peer} | {ratio:.2} |"));
+    }
+
+    /// For work that C Vere has no match for.
+    pub fn add_ours(&mut self, work: &str, seconds: f64) {
+        self.add_row(format!("| {work} | {seconds:.3} s | | |"));
+    }
+
+    fn add_row(&mut self, row: String) {
         eprintln!("{row}");
         self.0.push(row);
     }

@@ -75,6 +75,36 @@ fn a_pier_alone_is_run_with_the_flags_that_have_a_meaning() {
 }
 
 #[test]
+fn a_folder_takes_the_place_of_the_pills_base() {
+    let (home, heap) = (Home::new(), vere_noun::Heap::new(1 << 24).unwrap());
+    let tiny = heap.cue(&vere_pill::testing::tiny_pill()).unwrap();
+    let [tag, name, lifecycle, modules, _] = tiny.tuple().unwrap();
+    let desks = heap
+        .parse("~[[/c/sync %park %other ~] [/c/sync %park %base ~]]")
+        .unwrap();
+    home.write(
+        "desks.pill",
+        heap.noun((tag, name, lifecycle, modules, desks))
+            .jam()
+            .unwrap(),
+    );
+    std::fs::create_dir_all(home.path("desk/gen")).unwrap();
+    home.vere("-L -x -F zod -B desks.pill -A desk")
+        .fails(1, "not a folder with files");
+    home.write("desk/gen/hi.hoon", "%hi");
+    home.vere("-L -x -F zod -B tiny.pill -A desk")
+        .fails(1, "no %base");
+
+    home.vere("-L -x -F zod -B desks.pill -A desk").ok();
+    assert_eq!(home.tags()[10..12], ["park", "into"]);
+    let shown = home.vere("log show zod 12").ok();
+    assert!(
+        shown.contains("/gen/hi/hoon") && shown.contains("%hi"),
+        "{shown}"
+    );
+}
+
+#[test]
 fn what_is_not_built_is_refused_by_name_and_no_key_is_shown() {
     let home = Home::with_ship();
     let before = home.contents("");
@@ -83,7 +113,6 @@ fn what_is_not_built_is_refused_by_name_and_no_key_is_shown() {
         ("-L -F nec -B tiny.pill -k file", "-k/--key-file"),
         ("-L -F nec -B tiny.pill -G sesame", "-G/--key-string"),
         ("-L -F nec -B tiny.pill --prop-file file", "--prop-file"),
-        ("-L -F nec -B tiny.pill -A folder", "-A/--arvo"),
         ("-L -c comet", "comet"),
         ("play --soft-mugs zod", "--soft-mugs"),
         ("chop zod", "chop"),

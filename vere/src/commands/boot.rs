@@ -29,6 +29,9 @@ pub struct Args {
     /// Refuse the pill unless this is its SHA-256
     #[arg(long, value_name = "HEX")]
     sha256: Option<String>,
+    /// Fill %base from this folder, in place of the pill's files
+    #[arg(long, value_name = "DIR")]
+    arvo: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
 }
@@ -70,11 +73,14 @@ fn boot(
         verbose: args.options.verbose,
     };
     getrandom::fill(&mut birth.entropy).context("cannot get entropy from the system")?;
-    let events = file.named(match &key {
+    let mut events = file.named(match &key {
         Some(key) => pill.boot_events_with_key(&heap, &birth, key),
         None => pill.boot_events(&heap, &birth),
     })?;
     drop((file, pill));
+    if let Some(folder) = &args.arvo {
+        crate::drivers::unix::replace_base(&heap, &mut events.events, folder)?;
+    }
     let identity = Identity {
         ship: ship.0,
         fake: key.is_none_or(|key| key.is_fake()),

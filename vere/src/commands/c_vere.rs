@@ -86,6 +86,7 @@ pub fn run(words: Vec<OsString>) -> Result<()> {
                 (None, url) => url.unwrap_or("urbit".into()),
             };
             options.extend([flags::joined("fake", &ship), flags::joined("pill", &pill)]);
+            options.extend(value("arvo").map(|folder| flags::joined("arvo", &folder)));
             (
                 "boot",
                 folder.map_or(name.to_string()[1..].into(), PathBuf::from),
@@ -93,11 +94,11 @@ pub fn run(words: Vec<OsString>) -> Result<()> {
         }
         (None, None, None) => misuse("name a pier to run, or make one with -F"),
         (None, None, Some(pier)) => {
-            if ["bootstrap", "bootstrap-url", "sha256"]
+            if ["bootstrap", "bootstrap-url", "arvo", "sha256"]
                 .into_iter()
                 .any(|name| value(name).is_some())
             {
-                misuse("-B, -u and --sha256 are only for making a ship, with -F");
+                misuse("-B, -u, -A and --sha256 are only for making a ship, with -F");
             }
             ("run", pier.clone())
         }

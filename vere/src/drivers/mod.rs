@@ -8,7 +8,7 @@ mod hoon;
 pub mod http;
 pub mod iris;
 pub mod term;
-mod unix;
+pub mod unix;
 
 use crate::ship::Registry;
 

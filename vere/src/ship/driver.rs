@@ -178,7 +178,7 @@ impl<D: Driver> Handle<D> {
     }
 
     /// Reads the namespace. `question` makes the sample of the kernel's `+peek`, and `answer`
-    /// reads what it finds: see [`omen`]. Nothing there, a crash or a stop gives `None`.
+    /// reads what it finds: see [`omen_flag`]. Nothing there, a crash or a stop gives `None`.
     pub async fn peek<T: Send + 'static>(
         &self,
         question: impl for<'h> FnOnce(&'h Heap) -> Noun<'h> + Send + 'static,
@@ -282,13 +282,7 @@ pub fn wire_starts(wire: Noun<'_>, knot: &str) -> bool {
     wire.head().is_ok_and(|first| first.is(knot))
 }
 
-/// The value that a `%once` peek has found, which comes as `[%omen path mark value]`.
-pub fn omen(found: Noun<'_>) -> Option<Noun<'_>> {
-    let [tag, _path, _mark, value] = found.tuple().ok()?;
-    tag.is("omen").then_some(value)
-}
-
-/// The same, for a loobean.
+/// The loobean that a `%once` peek has found, which comes as `[%omen path mark value]`.
 pub fn omen_flag(found: Noun<'_>) -> Option<bool> {
-    omen(found)?.loobean().ok()
+    found.at(15).ok()?.loobean().ok()
 }

@@ -36,8 +36,8 @@ use vere_persistence::Pier;
 
 pub use activity::{Activity, Stopped, Task};
 pub use driver::{
-    Context, Driver, Event, Failure, Handle, Outcome, Port, Starting, Ticket, Witness, omen,
-    omen_flag, wire_starts,
+    Context, Driver, Event, Failure, Handle, Outcome, Port, Starting, Ticket, Witness, omen_flag,
+    wire_starts,
 };
 pub use metrics::Figure;
 pub use registry::Registry;

@@ -35,6 +35,7 @@ pub const SHIP: &[Flag] = &[
     ("-c --pier PIER", Own),
     ("-B --bootstrap PILL", Own),
     ("-u --bootstrap-url URL", Own),
+    ("-A --arvo DIR", Own),
     ("-X --scry PATH", Own),
     ("-Y --scry-into FILE", Own),
     ("-Z --scry-format FORMAT", Own),
@@ -62,10 +63,6 @@ pub const SHIP: &[Flag] = &[
     ("--prop-file FILE", PROPS),
     ("--prop-url URL", PROPS),
     ("--prop-name NAME", PROPS),
-    (
-        "-A --arvo DIR",
-        Refused("booting from a folder's sources is"),
-    ),
     (
         "-s --autoselect-pill",
         Refused("choosing a pill by its commit is"),

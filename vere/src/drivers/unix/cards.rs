@@ -106,6 +106,17 @@ pub struct Change {
     pub bytes: Option<Vec<u8>>,
 }
 
+/// The list that `%into` holds.
+pub fn changes<'h>(heap: &'h Heap, changes: &[Change]) -> Noun<'h> {
+    // Clay goes by the extension, and takes no notice of this type.
+    let plain = heap.list(["text", "plain"]);
+    heap.list(changes.iter().map(|change| {
+        let bytes = change.bytes.as_deref();
+        let mime = bytes.map(|bytes| (plain, bytes.len() as u64, bytes));
+        (heap.list(change.path.iter().map(String::as_str)), mime)
+    }))
+}
+
 /// Changes that may still be being looked for. If they are late, there are none, and their sender
 /// gets them back.
 pub struct Promised {
@@ -156,14 +167,13 @@ impl Event for Task {
         else {
             return heap.noun((heap.list(["c", "boat"]), "boat", 0));
         };
-        // Clay goes by the extension, and takes no notice of this type.
-        let plain = heap.list(["text", "plain"]);
-        let files = changes.wait().iter().map(|change| {
-            let bytes = change.bytes.as_deref();
-            let mime = bytes.map(|bytes| (plain, bytes.len() as u64, bytes));
-            (heap.list(change.path.iter().map(String::as_str)), mime)
-        });
         let wire = heap.list(["c", "sync", instance]);
-        heap.noun((wire, "into", mount.as_str(), false, heap.list(files)))
+        heap.noun((
+            wire,
+            "into",
+            mount.as_str(),
+            false,
+            self::changes(heap, changes.wait()),
+        ))
     }
 }

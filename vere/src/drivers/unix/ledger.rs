@@ -32,6 +32,7 @@ pub fn hash(bytes: &[u8]) -> String {
     digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+#[derive(Default)]
 pub struct Ledger {
     file: PathBuf,
     /// By place.

@@ -1,6 +1,7 @@
 //! Clay's mounts. Effects are handled one at a time and in order, each on a blocking thread.
 
 mod cards;
+mod initial;
 mod ledger;
 mod lint;
 mod mount;
@@ -23,6 +24,7 @@ use vere_noun::{Mismatch, Noun};
 
 use crate::ship::{Context, Driver, Handle, Outcome, Port, Registry};
 use cards::{Change, Effect, Promised, Task};
+pub use initial::replace_base;
 use mount::{Mount, Offer};
 
 const LIMIT_FILE_BYTES: u64 = 256 << 20;
