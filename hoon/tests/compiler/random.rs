@@ -1,7 +1,7 @@
 //! Seeded programs that are mostly well typed, and whose mistakes are small ones.
 //!
-//! Each shows its value and its inferred type. None uses a library, or anything in which kelvins
-//! 135 and 140 differ.
+//! Each shows its value and its inferred type. None uses a library. About one in a thousand meets
+//! a difference that docs/hoon.md lists.
 
 use std::ops::Range;
 
@@ -366,8 +366,9 @@ impl Generator {
     fn core(&mut self, kind: &Kind, place: &Place) -> String {
         let (name, given) = (self.pick(&NAMES), self.kind(2));
         let (sample, inside) = (format!("{name}={}", given.mold()), place.with(name, &given));
+        // The argument may become an arm of that name, which must not call itself.
         let (argument, body) = (
-            self.expression(&given, &place.wide()),
+            self.expression(&given, &place.without(name).wide()),
             self.expression(kind, &inside),
         );
         match self.0.u32(..9) {
