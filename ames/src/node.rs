@@ -139,7 +139,7 @@ impl Node {
             Verdict::Forged => {
                 self.counts.add(Count::Forged, 1);
                 let message = self.forging.strike((), now, || {
-                    let cause = "it is forged, or one of the two ships has old keys";
+                    let cause = "it is forged or repeated, or one of the two ships has old keys";
                     format!("a packet in the name of {sender} did not decrypt: {cause}")
                 });
                 self.report(message);
