@@ -36,7 +36,7 @@ fn known_ships() {
 fn wrong_ships() {
     for (name, error) in [
         ("~", ShipError::Empty),
-        ("/root/zod", ShipError::Character("/".into())),
+        ("/piers/zod", ShipError::Character("/".into())),
         ("zod\x1b", ShipError::Character("\\1b".into())),
         ("zodd", ShipError::Word("zodd".into())),
         ("zod-zod", ShipError::Word("zod".into())),

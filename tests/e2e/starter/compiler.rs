@@ -77,9 +77,15 @@ fn a_line_that_never_ends_or_fills_the_memory_fails_alone() {
 /// Never make the fixture again: add another beside it.
 #[test]
 fn an_old_pier_still_replays() {
-    let home = Home::new();
-    std::os::unix::fs::symlink(fixture("starter-pier-1"), home.path("old")).unwrap();
-    let checked = home.vere("replay old --from-start --check-jets");
-    assert!(checked.err.contains(" 0 mismatched"), "{}", checked.err);
-    assert_eq!(checked.ok().lines().last(), Some("event 58 mug 0x7941eba5"));
+    // The second is a throwaway comet that was greeted, so it has used the cryptosuite.
+    for (pier, end) in [
+        ("starter-pier-1", "event 58 mug 0x7941eba5"),
+        ("starter-pier-2", "event 41 mug 0x30080b2b"),
+    ] {
+        let home = Home::new();
+        std::os::unix::fs::symlink(fixture(pier), home.path("old")).unwrap();
+        let checked = home.vere("replay old --from-start --check-jets");
+        assert!(checked.err.contains(" 0 mismatched"), "{}", checked.err);
+        assert_eq!(checked.ok().lines().last(), Some(end));
+    }
 }
