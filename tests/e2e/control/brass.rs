@@ -82,9 +82,13 @@ fn a_line_prints_only_its_output_and_fails_when_it_fails() {
     );
 
     // A kill leaves a line half done, and the next run takes it away.
+    let events = || home.json("info zod --json")["events"].as_u64().unwrap();
+    let before = events();
     let _waiting = spawn_dojo(&home, "-time ~h1");
-    let newest = || home.vere("log list zod --last 3").ok();
-    wait_until(|| dojo(&home, "kept").status == Some(1), newest);
+    // Until it has typed, another caller could take the first session from under it.
+    let newest = || home.vere(&format!("log list zod --from {before}")).ok();
+    wait_until(|| newest().matches("/d/dojo/0 shot").count() > 2, newest);
+    dojo(&home, "kept").fails(1, "-find.kept");
     ship.end_by(Signal::KILL);
     let mut ship = home.start("");
     assert_eq!(dojo(&home, "kept").ok(), "1.729\n");
