@@ -4,9 +4,11 @@
 
 mod compiler;
 mod events;
+mod history;
 mod programs;
 mod runtime;
 mod ships;
+mod state;
 mod table;
 mod web;
 
@@ -26,6 +28,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("boot", ships::run),
     ("web", web::run),
     ("events", events::run),
+    ("history", history::run),
+    ("state", state::run),
 ];
 /// Set once the benchmark is in its own network namespace.
 const ISOLATED: &str = "VERE_BENCH_ISOLATED";

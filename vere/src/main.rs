@@ -1,5 +1,6 @@
 //! The `vere` command.
 
+mod azimuth;
 mod commands;
 mod console;
 mod daemon;

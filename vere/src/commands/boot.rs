@@ -65,7 +65,8 @@ fn boot(
 ) -> Result<(State, Identity, Vec<Record>)> {
     let heap = args.options.memory.heap()?;
     let pill = file.parse(&heap)?;
-    let (ship, key) = args.identity.choose(&pill, &heap)?;
+    let chosen = args.identity.choose(&pill, &heap, &args.options)?;
+    let ship = chosen.ship();
     let mut birth = Birth {
         ship,
         entropy: [0; 64],
@@ -73,17 +74,14 @@ fn boot(
         verbose: args.options.verbose,
     };
     getrandom::fill(&mut birth.entropy).context("cannot get entropy from the system")?;
-    let mut events = file.named(match &key {
-        Some(key) => pill.boot_events_with_key(&heap, &birth, key),
-        None => pill.boot_events(&heap, &birth),
-    })?;
+    let mut events = file.named(chosen.boot_events(&pill, &heap, &birth))?;
     drop((file, pill));
     if let Some(folder) = &args.arvo {
         crate::drivers::unix::replace_base(&heap, &mut events.events, folder)?;
     }
     let identity = Identity {
         ship: ship.0,
-        fake: key.is_none_or(|key| key.is_fake()),
+        fake: chosen.is_fake(),
         lifecycle: events.lifecycle.len() as u64,
     };
     let record = |(noun, event): (&Root, u64)| {

@@ -1,16 +1,23 @@
 //! The command line: a module for each command.
 
+mod backup;
 mod boot;
 mod c_vere;
+mod check;
 mod compact;
 mod dojo;
 mod eval;
+mod export;
+mod fork;
 mod import;
 mod info;
 mod log;
+mod mass;
 mod nock;
 mod peek;
 mod pill;
+mod prune;
+mod repair;
 mod replay;
 mod run;
 mod stop;
@@ -57,6 +64,20 @@ enum Command {
     Compact(compact::Args),
     /// Copy a ship from a C Vere pier
     Import(import::Args),
+    /// Copy a ship, running or stopped
+    Backup(backup::Args),
+    /// Verify every checksum of a pier, and say what is damaged
+    Check(check::Args),
+    /// Copy a ship to a pier that C Vere opens
+    Export(export::Args),
+    /// Copy a ship as it was at an earlier event
+    Fork(fork::Args),
+    /// Show the memory that each vane and app uses
+    Mass(mass::Args),
+    /// Drop the history that snapshots cover
+    Prune(prune::Args),
+    /// Cut a damaged log back to its sound part
+    Repair(repair::Args),
     /// Work with pills
     #[command(subcommand)]
     Pill(pill::Command),
@@ -104,6 +125,13 @@ impl Command {
             Command::Log(command) => log::run(command),
             Command::Info(args) => info::run(args),
             Command::Import(args) => import::run(args),
+            Command::Backup(args) => backup::run(args),
+            Command::Check(args) => check::run(args),
+            Command::Export(args) => export::run(args),
+            Command::Fork(args) => fork::run(args),
+            Command::Mass(args) => mass::run(args),
+            Command::Prune(args) => prune::run(args),
+            Command::Repair(args) => repair::run(args),
             Command::Pill(command) => pill::run(command),
         }
     }

@@ -17,9 +17,10 @@ pub struct Args {
     pub options: Options,
 }
 
-pub fn run(Args { pier, options }: Args) -> Result<()> {
+pub fn run(Args { pier, mut options }: Args) -> Result<()> {
     let activity = signals::watch(options.is_interactive(), 0)?;
     let pier = Pier::open(&pier)?;
+    super::fork::keep_offline(&pier, &mut options)?;
     let (mut store, snapshot) =
         Store::open(&pier, options.memory, options.snap_time, activity.clone())?;
     options.check(pier.identity().fake)?;
@@ -54,5 +55,6 @@ pub fn run(Args { pier, options }: Args) -> Result<()> {
     if saved < last {
         store.hasten_snapshot();
     }
+    crate::azimuth::check_fresh(&pier, &mut state, &options)?;
     ship::run(&pier, state, store, activity, options, false)
 }

@@ -6,7 +6,10 @@ mod behn;
 pub mod conn;
 mod hoon;
 pub mod http;
+pub mod indexer;
 pub mod iris;
+pub mod lick;
+pub mod pruner;
 pub mod term;
 pub mod unix;
 
@@ -20,6 +23,9 @@ pub fn start(drivers: &mut Registry) {
     http::start(drivers);
     ames::start(drivers);
     conn::start(drivers);
+    lick::start(drivers);
+    pruner::start(drivers);
+    indexer::start(drivers);
     drivers.add::<behn::Behn>();
     drivers.add::<hoon::Hoon>();
     drivers.add::<arvo::Arvo>();

@@ -94,6 +94,10 @@ pub struct Options {
     pub ames: crate::drivers::ames::Options,
     #[command(flatten)]
     pub metrics: exporter::Options,
+    #[command(flatten)]
+    pub azimuth: crate::azimuth::Options,
+    #[command(flatten)]
+    pub pruner: crate::drivers::pruner::Options,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use vere_noun::{Heap, Ship};
-use vere_pill::{Key, Pill};
+use vere_pill::{Birth, BootEvents, Key, Pill, PillError};
 
 use crate::source::Source;
 
@@ -23,10 +23,9 @@ pub struct Options {
 }
 
 impl Options {
-    /// The ship's name, and its key unless `--fake` was given.
-    pub fn choose(&self, pill: &Pill, heap: &Heap) -> Result<(Ship, Option<Key>)> {
+    pub fn choose(&self, pill: &Pill, heap: &Heap, _: &crate::ship::Options) -> Result<Chosen> {
         if let Some(ship) = self.fake {
-            return Ok((ship, None));
+            return Ok(Chosen::Fake(ship));
         }
         if !pill.takes_keys() {
             let asked = match self.key_file {
@@ -51,6 +50,39 @@ impl Options {
                 Key::comet(&entropy)
             }
         };
-        Ok((key.ship(), Some(key)))
+        Ok(Chosen::Starter(key))
+    }
+}
+
+pub enum Chosen {
+    Fake(Ship),
+    Starter(Key),
+}
+
+impl Chosen {
+    pub fn ship(&self) -> Ship {
+        match self {
+            Chosen::Fake(ship) => *ship,
+            Chosen::Starter(key) => key.ship(),
+        }
+    }
+
+    pub fn is_fake(&self) -> bool {
+        match self {
+            Chosen::Fake(_) => true,
+            Chosen::Starter(key) => key.is_fake(),
+        }
+    }
+
+    pub fn boot_events(
+        &self,
+        pill: &Pill,
+        heap: &Heap,
+        birth: &Birth,
+    ) -> Result<BootEvents, PillError> {
+        match self {
+            Chosen::Fake(_) => pill.boot_events(heap, birth),
+            Chosen::Starter(key) => pill.boot_events_with_key(heap, birth, key),
+        }
     }
 }

@@ -1,0 +1,1 @@
+//! Real ships, against mocks of Azimuth and of a sponsor.

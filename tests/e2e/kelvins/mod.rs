@@ -1,0 +1,1 @@
+//! Kernels from zuse 411 to 408, and the pills that we build.

@@ -1,0 +1,1 @@
+//! The memory budget, compaction, and damaged snapshots.

@@ -1,0 +1,1 @@
+//! Ships moved from and to C Vere.

@@ -1,0 +1,1 @@
+//! Pruning, checking, backing up and repairing a pier.

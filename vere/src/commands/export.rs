@@ -1,0 +1,8 @@
+//! `vere export`.
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("`vere export` is not built yet")
+}
