@@ -14,6 +14,8 @@
 mod compile;
 pub mod jet;
 mod machine;
+#[doc(hidden)]
+pub mod native;
 pub mod reference;
 mod registry;
 

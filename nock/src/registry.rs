@@ -11,6 +11,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use vere_noun::raw::Word;
 use vere_noun::{Heap, Mismatch, Noun};
 
+use crate::compile::peg;
 use crate::jet::Jet;
 
 /// Further `%fast` hints are ignored. Arvo registers about a thousand cores.
@@ -35,7 +36,7 @@ struct Registration {
 }
 
 /// A jet for the arm of a registered core.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Binding {
     pub(crate) registration: RegistrationId,
     pub(crate) jet: JetId,
@@ -57,6 +58,8 @@ pub(crate) struct Registry {
     jets_by_label: HashMap<String, JetId>,
     known_names: HashSet<&'static str>,
     registrations: Vec<Registration>,
+    /// Those that are static.
+    libraries: Vec<RegistrationId>,
     by_battery: HashMap<u32, Vec<RegistrationId>>,
     /// By the mug of the arm's formula.
     bindings: HashMap<u32, Vec<Binding>>,
@@ -130,6 +133,41 @@ impl Registry {
                 (core, holder, id) = (space.side(above, axis & 1), Some((above, axis & 1)), parent);
             }
         }
+    }
+
+    /// What [`matches`](Self::matches) compares: each axis of the core, and the noun there.
+    pub(crate) fn parts(&self, mut id: RegistrationId) -> Option<Vec<(u64, Word)>> {
+        let (mut parts, mut core) = (Vec::new(), 1);
+        loop {
+            let registration = &self.registrations[id];
+            if registration.is_static {
+                parts.push((core, registration.noun));
+                return Some(parts);
+            }
+            parts.push((peg(core, 2)?, registration.noun));
+            let (axis, parent) = registration.parent?;
+            (core, id) = (peg(core, axis)?, parent);
+        }
+    }
+
+    /// Whether this very word is a registered core with no sample.
+    pub(crate) fn is_library(&self, core: Noun<'_>) -> bool {
+        self.libraries.iter().any(|&id| self.registrations[id].noun == core.word())
+    }
+
+    /// The registrations that a `%fast` hint may have made of this battery, and whether the table
+    /// has the hint's name.
+    pub(crate) fn named(&self, battery: Noun<'_>, clue: Noun<'_>) -> (Vec<RegistrationId>, bool) {
+        let Ok((name, axis, _)) = read_clue(clue) else {
+            return (Vec::new(), false);
+        };
+        let is_it = |&id: &RegistrationId| {
+            let registration = &self.registrations[id];
+            registration.label.rsplit('/').next() == Some(&name)
+                && registration.parent.map(|parent| parent.0) == axis
+        };
+        let candidates = self.by_battery.get(&battery.mug()).into_iter().flatten();
+        (candidates.copied().filter(is_it).collect(), self.known_names.contains(name.as_str()))
     }
 
     /// For a gate whose context is a static core, that core.
@@ -212,6 +250,7 @@ impl Registry {
         let registration = self.registrations.len();
         let jet = self.jets_by_label.get(&label).copied();
         let noun = if is_static { core } else { battery }.word();
+        self.libraries.extend(is_static.then_some(registration));
         self.registrations.push(Registration {
             label,
             parent,
@@ -343,7 +382,7 @@ impl Registry {
 /// # Safety
 /// The words must be current, and `holder` the cell and side that hold `found`.
 #[inline(always)]
-unsafe fn same(
+pub(crate) unsafe fn same(
     heap: &Heap,
     found: Word,
     holder: Option<(Word, u64)>,

@@ -6,7 +6,7 @@ use vere_noun::raw::Word;
 use super::builder::NOTHING;
 use super::form::Form;
 use super::hint::is_trace;
-use super::ir::{Label, Test, Value};
+use super::ir::{Label, NO_TAG, Test, Value};
 use super::lower::Lowering;
 use super::scopes::ScopeId;
 
@@ -82,6 +82,10 @@ impl<'h> Lowering<'h> {
             },
             Form::Equal(left, right) => {
                 let test = match self.both(left, right, subject) {
+                    (Value::Constant(left), Value::Constant(right)) => {
+                        self.depth -= 1;
+                        return self.decided(self.out.noun(left) == self.out.noun(right), exit);
+                    }
                     (Value::Constant(word), other) | (other, Value::Constant(word)) => {
                         Test::Is(self.out.reg(other), word)
                     }
@@ -195,9 +199,16 @@ impl<'h> Lowering<'h> {
 
     fn tagged(&mut self, subject: Value, axis: u64, tag: Word, exit: Exit) {
         let value = self.out.small_axis(subject, axis);
-        let reg = self.out.reg(value);
-        self.out
-            .branch(Test::Tagged(reg, tag), exit.when, exit.target);
+        let test = match self.out.halves(value) {
+            Some([Value::Constant(head), _]) => return self.decided(head == tag, exit),
+            Some([head, _]) => Test::Is(self.out.reg(head), tag),
+            None if self.out.is_direct() && tag != NO_TAG => {
+                let reg = self.out.reg(value);
+                Test::Is(self.out.tag(reg), tag)
+            }
+            None => Test::Tagged(self.out.reg(value), tag),
+        };
+        self.out.branch(test, exit.when, exit.target);
     }
 }
 

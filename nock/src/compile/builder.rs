@@ -6,11 +6,16 @@
 use vere_noun::raw::Word;
 use vere_noun::{Atom, Heap, Noun};
 
+use super::claims::{Claims, Place, peg};
 use super::ir::{Function, Inst, Label, Reg, Test, Value};
 use super::scopes::{ScopeId, Scopes};
 
 /// The most cells that one unbuilt value may stand for. It bounds all recursion over values.
 const UNBUILT_CELLS: u32 = 16;
+/// The same for direct code, where building a core may lose what is known of its code.
+const DIRECT_UNBUILT_CELLS: u32 = 48;
+/// In direct code, an edit as deep as this leaves its cells unbuilt.
+const UNBUILT_EDIT_STEPS: u32 = 12;
 /// How many of the latest registers are searched for a value that is already there.
 const LOOK_BACK: usize = 96;
 /// What unreachable code computes.
@@ -21,6 +26,7 @@ enum Origin {
     Computed,
     Holds(Value),
     Part { of: Reg, axis: u64 },
+    TagOf(Reg),
 }
 
 pub(super) struct Builder<'h> {
@@ -28,7 +34,11 @@ pub(super) struct Builder<'h> {
     insts: Vec<(Inst, ScopeId)>,
     scopes: Scopes,
     pub(super) scope: ScopeId,
-    registers: Vec<Origin>,
+    /// With each, the place in the unit's subject that it holds, if it is known to hold one.
+    registers: Vec<(Origin, Option<Place>)>,
+    /// Only direct code has these.
+    pub(super) claims: Option<Claims<'h>>,
+    arguments: Vec<Vec<Reg>>,
     /// The halves of each unbuilt cell, and how many cells it stands for.
     pairs: Vec<([Value; 2], u32)>,
     labels: usize,
@@ -44,7 +54,9 @@ impl<'h> Builder<'h> {
             insts: Vec::new(),
             scopes: Scopes::default(),
             scope: 0,
-            registers: vec![Origin::Computed],
+            registers: vec![(Origin::Computed, None)],
+            claims: None,
+            arguments: Vec::new(),
             pairs: Vec::new(),
             labels: 0,
             pending: Vec::new(),
@@ -52,12 +64,37 @@ impl<'h> Builder<'h> {
         }
     }
 
+    /// For direct code, whose first registers are these parameters.
+    pub(super) fn direct(claims: Claims<'h>, parameters: &[Option<Place>]) -> Self {
+        let heap = claims.heap();
+        Builder {
+            registers: parameters.iter().map(|&place| (Origin::Computed, place)).collect(),
+            claims: Some(claims),
+            ..Builder::new(heap)
+        }
+    }
+
     pub(super) fn finish(self) -> Function {
         Function {
             insts: self.insts,
             labels: self.labels,
+            arguments: self.arguments,
             scopes: self.scopes,
         }
+    }
+
+    pub(super) fn is_direct(&self) -> bool {
+        self.claims.is_some()
+    }
+
+    pub(super) fn place_of(&self, reg: Reg) -> Option<Place> {
+        self.registers[usize::from(reg)].1
+    }
+
+    /// Numbers a list of arguments.
+    pub(super) fn pass(&mut self, arguments: Vec<Reg>) -> u32 {
+        self.arguments.push(arguments);
+        self.arguments.len() as u32 - 1
     }
 
     pub(super) fn len(&self) -> usize {
@@ -95,7 +132,7 @@ impl<'h> Builder<'h> {
     fn define(&mut self, origin: Origin, inst: impl FnOnce(Reg) -> Inst) -> Reg {
         let to = self.top();
         self.emit(inst(to));
-        self.registers.push(origin);
+        self.registers.push((origin, None));
         to
     }
 
@@ -105,13 +142,15 @@ impl<'h> Builder<'h> {
             .enumerate()
             .rev()
             .take(LOOK_BACK)
-            .map(|(reg, &origin)| (reg as Reg, origin))
+            .map(|(reg, &(origin, _))| (reg as Reg, origin))
     }
 
     /// The register that already has the value, if one does.
     pub(super) fn existing(&self, value: Value) -> Option<Reg> {
         match value {
             Value::Reg(reg) => Some(reg),
+            // Machine code would rather load it again than keep it across a call.
+            Value::Constant(_) if self.is_direct() => None,
             _ => self
                 .recent()
                 .find(|(_, origin)| *origin == Origin::Holds(value))
@@ -172,7 +211,7 @@ impl<'h> Builder<'h> {
         let cells = 1 + weight(head) + weight(tail);
         self.pairs.push(([head, tail], cells));
         let pair = Value::Pair(self.pairs.len() as u32 - 1);
-        if cells > UNBUILT_CELLS {
+        if cells > [UNBUILT_CELLS, DIRECT_UNBUILT_CELLS][usize::from(self.is_direct())] {
             Value::Reg(self.reg(pair))
         } else {
             pair
@@ -189,13 +228,16 @@ impl<'h> Builder<'h> {
             to,
             from,
             axis: axis.noun().word(),
+            sure: 0,
         }))
     }
 
     pub(super) fn small_axis(&mut self, mut value: Value, mut axis: u64) -> Value {
         while axis > 1 {
             if let Value::Reg(of) = value {
-                return Value::Reg(self.part(of, axis));
+                let place = self.place_of(of).and_then(|place| peg(place, axis));
+                let fixed = place.and_then(|place| self.claims.as_mut()?.read(place));
+                return fixed.map_or_else(|| Value::Reg(self.part(of, axis)), Value::Constant);
             }
             let Some(halves) = self.halves(value) else {
                 return self.end(Inst::Crash);
@@ -207,7 +249,7 @@ impl<'h> Builder<'h> {
     }
 
     /// Reads from the nearest part on the way that is already in a register.
-    fn part(&mut self, of: Reg, axis: u64) -> Reg {
+    pub(super) fn part(&mut self, of: Reg, axis: u64) -> Reg {
         let on_the_way = |(reg, origin): (Reg, Origin)| match origin {
             Origin::Part {
                 of: whole,
@@ -227,11 +269,27 @@ impl<'h> Builder<'h> {
             return from;
         }
         let rest = Word(1 << steps | axis & ((1 << steps) - 1));
-        self.define(Origin::Part { of, axis }, |to| Inst::Axis {
+        let start = self.place_of(from);
+        let sure = start.zip(self.claims.as_ref());
+        let sure = sure.map_or(0, |(start, claims)| claims.sure_steps(start, rest.0));
+        let to = self.define(Origin::Part { of, axis }, |to| Inst::Axis {
             to,
             from,
             axis: rest,
-        })
+            sure,
+        });
+        self.registers[usize::from(to)].1 = start.and_then(|start| peg(start, rest.0));
+        to
+    }
+
+    /// A register with what [`Inst::Tag`] makes of another.
+    pub(super) fn tag(&mut self, from: Reg) -> Reg {
+        let origin = Origin::TagOf(from);
+        let known = self.recent().find(|known| known.1 == origin);
+        match known {
+            Some((reg, _)) => reg,
+            None => self.define(origin, |to| Inst::Tag { to, from }),
+        }
     }
 
     /// Nock 10, for an axis that is not 0.
@@ -242,6 +300,19 @@ impl<'h> Builder<'h> {
         if let Some(mut halves) = self.halves(target).filter(|_| axis.is_direct()) {
             let (side, rest) = first_step(axis.0);
             halves[side] = self.edit(halves[side], Word(rest), value);
+            return self.cons(halves[0], halves[1]);
+        }
+        if self.is_direct() && matches!(target, Value::Reg(_)) && axis.0.ilog2() <= UNBUILT_EDIT_STEPS {
+            let (side, rest) = first_step(axis.0);
+            // Reading the other half crashes just where the edit would.
+            let mut halves = [self.small_axis(target, 3 - side as u64); 2];
+            halves[side] = match rest {
+                1 => value,
+                _ => {
+                    let half = self.small_axis(target, 2 + side as u64);
+                    self.edit(half, Word(rest), value)
+                }
+            };
             return self.cons(halves[0], halves[1]);
         }
         let (target, value) = (self.reg(target), self.reg(value));
@@ -258,6 +329,13 @@ impl<'h> Builder<'h> {
         self.scope = self
             .scopes
             .open(self.scope, tag, clue, &|index| pairs[index as usize].0);
+    }
+
+    /// A scope that no code lies under, whose clue is the value.
+    pub(super) fn describe(&mut self, value: Value) -> ScopeId {
+        let outer = self.scope;
+        self.open_scope(Word::ZERO, value);
+        std::mem::replace(&mut self.scope, outer)
     }
 
     pub(super) fn scope_is_constant(&self) -> bool {
@@ -328,12 +406,12 @@ impl<'h> Builder<'h> {
     pub(super) fn place_join(&mut self, label: Label, to: Reg) {
         self.place(label);
         self.forget_from(to);
-        self.registers.push(Origin::Computed);
+        self.registers.push((Origin::Computed, None));
     }
 }
 
 /// For an axis above 1: whether it goes to the head (0) or the tail (1), and the axis from there.
-fn first_step(axis: u64) -> (usize, u64) {
+pub(super) fn first_step(axis: u64) -> (usize, u64) {
     let below = axis.ilog2() - 1;
     (
         (axis >> below & 1) as usize,

@@ -53,11 +53,16 @@ fn short(position: usize) -> u16 {
     u16::try_from(position).expect("formulas are split long before this")
 }
 
+fn direct() -> ! {
+    unreachable!("only machine code has direct instructions")
+}
+
 pub(super) fn encode(
     Function {
         insts,
         labels,
         mut scopes,
+        ..
     }: Function,
 ) -> Program {
     let mut follows = vec![0; labels];
@@ -186,6 +191,7 @@ impl Encoder {
                 sample,
                 second: Some(second),
             } => (Kind::SlamPair, core, sample, second, axis),
+            Callee::Function { .. } | Callee::Jet { .. } | Callee::Gate { .. } => direct(),
         };
         self.op(kind, a, b, c);
         self.sites.push(short(self.words.len()));
@@ -199,7 +205,7 @@ impl Encoder {
         match inst {
             Inst::Constant { to, value } => self.op(Kind::Constant, to, 0, 0).noun(value),
             Inst::Move { to, from } => self.op(Kind::Move, to, from, 0),
-            Inst::Axis { to, from, axis } => self.axis(to, from, axis),
+            Inst::Axis { to, from, axis, .. } => self.axis(to, from, axis),
             Inst::Cons { to, head, tail } => self.op(Kind::Cons, to, head, tail),
             Inst::ConsHead { to, head, tail } => self.op(Kind::ConsHead, to, tail, 0).noun(head),
             Inst::ConsTail { to, head, tail } => self.op(Kind::ConsTail, to, head, 0).noun(tail),
@@ -225,6 +231,7 @@ impl Encoder {
                 Test::Tagged(reg, tag) => self
                     .jump(Kind::BranchTagged, reg, 0, when, target)
                     .noun(tag),
+                Test::Same(..) => direct(),
             },
             Inst::Call { callee, top } => self.call(callee, top),
             Inst::Return(reg) => self.op(Kind::Return, reg, 0, 0),
@@ -265,6 +272,7 @@ impl Encoder {
             Inst::Slog { clue } => self.op(Kind::Slog, clue, 0, 0),
             Inst::StartClock { to } => self.op(Kind::StartClock, to, 0, 0),
             Inst::StopClock { start, clue } => self.op(Kind::StopClock, start, clue, 0),
+            Inst::Tag { .. } | Inst::Math { .. } | Inst::Miss => direct(),
         }
     }
 }

@@ -3,6 +3,7 @@
 use vere_noun::Noun;
 
 use super::builder::NOTHING;
+use super::form::Form;
 use super::ir::{Inst, Value};
 use super::lower::Lowering;
 use super::op::{Span, Watch};
@@ -10,6 +11,13 @@ use crate::TRACE_TAGS;
 
 pub(super) fn is_trace(tag: Noun<'_>) -> bool {
     TRACE_TAGS.iter().any(|name| tag.is(name))
+}
+
+/// Whether the hint acts in a way that only bytecode can.
+pub(super) fn needs_bytecode(tag: Noun<'_>, clue: Option<Noun<'_>>) -> bool {
+    let is_computed = clue.is_some_and(|clue| !matches!(Form::of(clue), Form::Constant(_)));
+    let is_rare = ["slog", "jinx", "spin", "loop", "drop", "bout"].iter().any(|name| tag.is(name));
+    is_rare || (tag.is("fast") && is_computed)
 }
 
 impl<'h> Lowering<'h> {
@@ -34,6 +42,9 @@ impl<'h> Lowering<'h> {
             }
             Some(clue) if tag.is("fast") => {
                 let product = self.value(body, subject);
+                if self.is_registered(product, clue) {
+                    return product;
+                }
                 let core = self.out.reg(product);
                 let inst = match clue {
                     Value::Constant(clue) => Inst::Register { core, clue },

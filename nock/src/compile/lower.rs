@@ -3,6 +3,7 @@
 use vere_noun::{Atom, Noun};
 
 use super::builder::{Builder, NOTHING};
+use super::direct::{Direct, needs_bytecode};
 use super::form::Form;
 use super::ir::{Callee, Function, Inst, Value};
 
@@ -11,12 +12,16 @@ use super::ir::{Callee, Function, Inst, Value};
 /// formula with shared parts from costing more than running it would.
 const DEPTH_LIMIT: u32 = 160;
 const INST_LIMIT: usize = 4000;
+/// Compiling to machine code costs more than in proportion to a function's size.
+const DIRECT_INST_LIMIT: usize = 1500;
 const FORMULA_LIMIT: u32 = 30_000;
 
 pub(super) struct Lowering<'h> {
     pub(super) out: Builder<'h>,
     pub(super) depth: u32,
     pub(super) formulas: u32,
+    /// Set when the code is to be machine code.
+    pub(super) direct: Option<Direct<'h>>,
 }
 
 pub(super) fn lower(formula: Noun<'_>) -> Function {
@@ -24,6 +29,7 @@ pub(super) fn lower(formula: Noun<'_>) -> Function {
         out: Builder::new(formula.heap()),
         depth: 0,
         formulas: 0,
+        direct: None,
     };
     lowering.finish(formula, Value::Reg(0));
     lowering.out.finish()
@@ -31,12 +37,18 @@ pub(super) fn lower(formula: Noun<'_>) -> Function {
 
 impl<'h> Lowering<'h> {
     pub(super) fn is_full(&self) -> bool {
-        self.depth >= DEPTH_LIMIT || self.out.len() >= INST_LIMIT || self.formulas >= FORMULA_LIMIT
+        let inst_limit = [INST_LIMIT, DIRECT_INST_LIMIT][usize::from(self.direct.is_some())];
+        self.depth >= DEPTH_LIMIT || self.out.len() >= inst_limit || self.formulas >= FORMULA_LIMIT
     }
 
     /// Emits code that returns the formula's product.
     pub(super) fn finish(&mut self, formula: Noun<'h>, subject: Value) {
-        let inst = match self.formula(formula, subject, true) {
+        let product = self.formula(formula, subject, true);
+        self.give(product);
+    }
+
+    pub(super) fn give(&mut self, product: Value) {
+        let inst = match product {
             Value::Constant(word) => Inst::ReturnConstant(word),
             value => Inst::Return(self.out.reg(value)),
         };
@@ -53,7 +65,8 @@ impl<'h> Lowering<'h> {
             return NOTHING;
         }
         let form = Form::of(formula);
-        if self.is_full() && !matches!(form, Form::Axis(_) | Form::Constant(_) | Form::Crash) {
+        let is_leaf = matches!(form, Form::Axis(_) | Form::Constant(_) | Form::Crash);
+        if (self.is_full() && !is_leaf) || (self.direct.is_some() && needs_bytecode(form)) {
             return self.evaluate(subject, Value::Constant(formula.word()), tail);
         }
         self.formulas += 1;
@@ -82,7 +95,11 @@ impl<'h> Lowering<'h> {
             Form::Constant(noun) => Value::Constant(noun.word()),
             Form::Evaluate(first, second) => {
                 let (subject, formula) = self.both(first, second, subject);
-                self.evaluate(subject, formula, tail)
+                let known = match formula {
+                    Value::Constant(formula) => self.call_formula(formula, subject, tail),
+                    _ => None,
+                };
+                known.unwrap_or_else(|| self.evaluate(subject, formula, tail))
             }
             Form::IsCell(formula) => {
                 let value = self.value(formula, subject);
@@ -149,6 +166,10 @@ impl<'h> Lowering<'h> {
             let arm = self.out.axis(core, axis);
             return self.evaluate(core, arm, tail);
         };
+        if self.direct.is_some() {
+            let core = self.value(core, subject);
+            return self.call_arm(core, axis, tail);
+        }
         let core = match Form::of(core) {
             Form::Edit {
                 axis: edited,
@@ -183,7 +204,7 @@ impl<'h> Lowering<'h> {
         self.call(Callee::Arm { core, axis }, tail)
     }
 
-    fn call(&mut self, callee: Callee, tail: bool) -> Value {
+    pub(super) fn call(&mut self, callee: Callee, tail: bool) -> Value {
         if tail && self.out.scope == 0 {
             self.out.end(Inst::Call { callee, top: None })
         } else if tail && self.out.scope_is_constant() {

@@ -92,6 +92,10 @@ pub(crate) enum Kind {
     JetGate,
     /// The way into any arm that may have a jet.
     Jet,
+    /// The way into a formula that counts calls, until it becomes `Native`.
+    Count,
+    /// Run the formula's machine code.
+    Native,
     /// The last four are only returned to, and end frames that the machine itself pushes.
     Exit,
     EndVirtual,
@@ -101,7 +105,7 @@ pub(crate) enum Kind {
 
 /// How long a `%memo` hint asks for its product to be remembered.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Span {
+pub enum Span {
     /// Until the computation ends.
     Event,
     /// Across events and restarts.
@@ -116,7 +120,7 @@ impl Span {
 
 /// The hints that hold for as long as their body runs.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Watch {
+pub enum Watch {
     Loop,
     Jinx,
     Spin,
@@ -171,17 +175,45 @@ pub(crate) struct Site {
 
 pub(crate) const CALL_WORDS: usize = 1 + size_of::<Site>() / 8;
 
-/// The start of every program. Calls to an arm with no jet go straight past it.
+/// A way into a program, for the interpreter and for machine code.
+#[repr(C)]
+pub(crate) struct Entry {
+    pub(crate) op: Op,
+    /// The machine code to call. Where there is none, a stub that hands over to the interpreter.
+    pub(crate) native: usize,
+}
+
+pub(crate) const ENTRY_WORDS: usize = size_of::<Entry>() / 8;
+
+/// The start of every program. Calls to an arm with no jet go straight to `start`, or with no
+/// machine code to be had, past it.
 #[repr(C)]
 pub(crate) struct Prelude {
-    pub(crate) gate: Op,
-    pub(crate) arm: Op,
+    pub(crate) gate: Entry,
+    pub(crate) arm: Entry,
     /// The program's place in the machine's table.
     pub(crate) code: usize,
     /// A gate with this context, an old noun as in a [`Site`], is known to have the jet `run`.
     pub(crate) context: vere_noun::raw::Word,
     pub(crate) run: Option<crate::jet::Pure>,
     pub(crate) math: Option<crate::jet::Math>,
+    /// The calls that are left before the machine next asks whether to compile the formula.
+    pub(crate) countdown: u32,
+    pub(crate) start: Entry,
+}
+
+impl Prelude {
+    /// The prelude whose `arm` is at this address.
+    #[inline(always)]
+    pub(crate) fn of_arm(arm: *mut Op) -> *mut Prelude {
+        arm.wrapping_byte_sub(std::mem::offset_of!(Prelude, arm)).cast()
+    }
+
+    /// The prelude whose `start` is at this address.
+    #[inline(always)]
+    pub(crate) fn of_start(start: *mut Op) -> *mut Prelude {
+        start.wrapping_byte_sub(std::mem::offset_of!(Prelude, start)).cast()
+    }
 }
 
 pub(crate) const PRELUDE_WORDS: usize = size_of::<Prelude>() / 8;

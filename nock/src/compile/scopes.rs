@@ -2,10 +2,10 @@
 
 use vere_noun::raw::Word;
 
-use super::ir::Value;
+use super::ir::{Reg, Value};
 
 /// A trace hint and all those around it. 0 is none.
-pub(super) type ScopeId = u32;
+pub type ScopeId = u32;
 
 struct Scope {
     outer: ScopeId,
@@ -69,18 +69,49 @@ impl Scopes {
         }
     }
 
-    /// Gives each `[tag clue]` that holds at `position`, innermost first.
+    /// The scope that holds at a position in bytecode.
+    pub(crate) fn at(&self, position: usize) -> ScopeId {
+        let before = self
+            .changes
+            .partition_point(|change| change.0 as usize <= position);
+        self.changes[..before].last().map_or(0, |change| change.1)
+    }
+
+    /// For each scope, from 0, the registers that its frames are made from.
+    pub(super) fn registers(&self) -> Vec<Vec<Reg>> {
+        let mut all = vec![Vec::new()];
+        for scope in &self.scopes {
+            let (mut found, mut values) = (all[scope.outer as usize].clone(), vec![scope.clue]);
+            while let Some(value) = values.pop() {
+                match value {
+                    Value::Reg(reg) if !found.contains(&reg) => found.push(reg),
+                    Value::Pair(index) => values.extend(self.pairs[index as usize]),
+                    _ => {}
+                }
+            }
+            all.push(found);
+        }
+        all
+    }
+
+    /// The clue of one scope.
+    pub(crate) fn clue(
+        &self,
+        id: ScopeId,
+        register: &impl Fn(u16) -> Word,
+        cons: &impl Fn(Word, Word) -> Word,
+    ) -> Word {
+        self.build(self.scopes[id as usize - 1].clue, register, cons)
+    }
+
+    /// Gives each `[tag clue]` of a scope, innermost first.
     pub(crate) fn frames(
         &self,
-        position: usize,
+        mut id: ScopeId,
         register: &impl Fn(u16) -> Word,
         cons: &impl Fn(Word, Word) -> Word,
         frames: &mut Vec<Word>,
     ) {
-        let before = self
-            .changes
-            .partition_point(|change| change.0 as usize <= position);
-        let mut id = self.changes[..before].last().map_or(0, |change| change.1);
         while let Some(scope) = self.get(id) {
             frames.push(cons(scope.tag, self.build(scope.clue, register, cons)));
             id = scope.outer;

@@ -78,7 +78,7 @@ impl Machine {
     ) -> Step {
         // SAFETY: code with bindings is never dropped, and the frame is the top one.
         unsafe {
-            let body = self.codes.all[(*prelude).code].body();
+            let body = self.codes.start_of(prelude);
             let has_depth = self.may_nest();
             let checker = self.checker();
             let is_counted = checker.steps_left.is_none();
@@ -90,7 +90,7 @@ impl Machine {
                 && checker.count(binding.jet)
                 && has_depth
             {
-                return self.compare(binding.jet, &raw mut (*prelude).arm, body, frame);
+                return self.compare(binding.jet, &raw mut (*prelude).arm.op, body, frame);
             }
             self.jet(binding, body, frame).unwrap_or_else(|| {
                 self.checker().tallies[binding.jet].declined += u64::from(is_counted);

@@ -10,20 +10,22 @@ use vere_noun::raw::{Generation, Word};
 
 use super::Machine;
 use super::ages::Ages;
-use crate::compile::op::{Kind, Op, PRELUDE_WORDS, Prelude, Site};
+use super::native::Heat;
+use crate::compile::op::{ENTRY_WORDS, Entry, Kind, Op, PRELUDE_WORDS, Prelude, Site};
 use crate::compile::{Program, compile};
 use crate::registry::Binding;
 
 const ARM_CACHE_BITS: u32 = 12;
 
 pub(super) struct Code {
-    formula: Word,
+    pub(super) formula: Word,
     mug: u32,
     pub(super) program: Program,
     /// The jets that may stand in for it. Code that has any is never dropped.
     pub(super) bindings: Vec<Binding>,
     /// Set during a full collection if a frame is running it.
     is_running: bool,
+    pub(super) heat: Heat,
 }
 
 impl Code {
@@ -31,34 +33,52 @@ impl Code {
         self.program.words.as_ptr().cast_mut().cast()
     }
 
-    /// The first instruction of the formula itself.
-    pub(super) fn body(&self) -> *mut Op {
-        self.prelude().cast::<Op>().wrapping_add(PRELUDE_WORDS)
+    /// Where the formula itself starts.
+    pub(super) fn start(&self, counts_calls: bool) -> *mut Op {
+        let body = self.prelude().cast::<Op>().wrapping_add(PRELUDE_WORDS);
+        body.wrapping_sub(ENTRY_WORDS * usize::from(counts_calls))
     }
 
     /// Where a call to it as the arm at `axis` goes.
-    fn entry(&self, axis: u32) -> *mut Op {
+    fn entry(&self, axis: u32, counts_calls: bool) -> *mut Op {
         if self.bindings.is_empty() {
-            return self.body();
+            return self.start(counts_calls);
         }
-        self.prelude()
-            .cast::<Op>()
-            .wrapping_add(usize::from(axis != 2))
+        let gate = self.prelude().cast::<Op>();
+        gate.wrapping_add(ENTRY_WORDS * usize::from(axis != 2))
+    }
+
+    fn edit_prelude<T>(&self, edit: impl FnOnce(&mut Prelude) -> T) -> T {
+        // SAFETY: a program starts with a prelude, in cells that may be written, and no other
+        // reference to it outlasts one instruction. Zeros are a prelude too.
+        edit(unsafe { &mut *self.prelude() })
+    }
+
+    fn new_prelude(&self, stub: usize) {
+        let entry = |kind: Kind| Entry { op: Op::new(kind, 0, 0, 0), native: stub };
+        self.edit_prelude(|prelude| {
+            (prelude.gate, prelude.arm) = (entry(Kind::JetGate), entry(Kind::Jet));
+            (prelude.countdown, prelude.start) = (1, entry(Kind::Count));
+        });
     }
 
     fn reset_prelude(&self, code: usize) {
-        let (gate, arm) = (Op::new(Kind::JetGate, 0, 0, 0), Op::new(Kind::Jet, 0, 0, 0));
-        // SAFETY: a program starts with room for a prelude, in cells that may be written.
-        unsafe {
-            self.prelude().write(Prelude {
-                gate,
-                arm,
-                code,
-                context: Word::NONE,
-                run: None,
-                math: None,
-            })
-        }
+        self.edit_prelude(|prelude| {
+            (prelude.code, prelude.context) = (code, Word::NONE);
+            (prelude.run, prelude.math) = (None, None);
+        });
+    }
+
+    pub(super) fn countdown(&self) -> u32 {
+        self.edit_prelude(|prelude| prelude.countdown)
+    }
+
+    pub(super) fn set_countdown(&self, calls: u32) {
+        self.edit_prelude(|prelude| prelude.countdown = calls);
+    }
+
+    pub(super) fn set_start(&self, kind: Kind, native: usize) {
+        self.edit_prelude(|prelude| prelude.start = Entry { op: Op::new(kind, 0, 0, 0), native });
     }
 }
 
@@ -84,6 +104,10 @@ pub(super) struct Codes {
     by_address: BTreeMap<usize, usize>,
     arms: Box<[CachedArm; 1 << ARM_CACHE_BITS]>,
     pub(super) bytes: usize,
+    /// Whether calls pass a `Count`, as they do if there can be machine code.
+    pub(super) counts_calls: bool,
+    /// The machine code of an entry that has none of its own.
+    pub(super) stub: usize,
 }
 
 impl Default for Codes {
@@ -95,6 +119,8 @@ impl Default for Codes {
             by_address: BTreeMap::new(),
             arms: Box::new([NO_ARM; 1 << ARM_CACHE_BITS]),
             bytes: 0,
+            counts_calls: false,
+            stub: 0,
         }
     }
 }
@@ -119,6 +145,22 @@ impl Codes {
         let hash_at = |index: &usize| spread(self.all[*index].mug.into());
         self.by_mug.insert_unique(hash_at(&index), index, hash_at);
         index
+    }
+
+    /// Call it before any entry has machine code.
+    pub(super) fn set_stub(&mut self, stub: usize) {
+        self.stub = stub;
+        for code in &self.all {
+            code.edit_prelude(|prelude| {
+                (prelude.gate.native, prelude.arm.native, prelude.start.native) = (stub, stub, stub);
+            });
+        }
+    }
+
+    /// Where the formula of this prelude starts.
+    pub(super) unsafe fn start_of(&self, prelude: *mut Prelude) -> *mut Op {
+        // SAFETY: the prelude is live.
+        self.all[unsafe { (*prelude).code }].start(self.counts_calls)
     }
 
     /// The code that `address` lies in, and the position there.
@@ -168,7 +210,7 @@ impl Codes {
             .for_each(|arm| arm.battery = Word::NONE);
     }
 
-    pub(super) fn empty_caches(&mut self) {
+    fn empty_caches(&mut self) {
         self.arms.fill(NO_ARM);
         for (index, code) in self.all.iter().enumerate() {
             code.reset_prelude(index);
@@ -178,7 +220,13 @@ impl Codes {
 }
 
 impl Machine {
-    unsafe fn find_code(&self, formula: Word) -> Option<usize> {
+    /// Forgets where every call went.
+    pub(super) fn empty_caches(&mut self) {
+        self.codes.empty_caches();
+        self.units.empty_sites();
+    }
+
+    pub(super) unsafe fn find_code(&self, formula: Word) -> Option<usize> {
         // SAFETY: the formula is current, and collections visit every code's.
         unsafe {
             let mug = self.heap.mug(formula);
@@ -196,13 +244,16 @@ impl Machine {
         let (found, noun) = unsafe { (self.find_code(formula), self.heap.wrap(formula)) };
         let index = found.unwrap_or_else(|| {
             let bindings = self.registry.bindings_of(noun);
-            self.codes.add(Code {
+            let code = Code {
                 formula,
                 mug: noun.mug(),
                 program: compile(noun),
                 bindings,
                 is_running: false,
-            })
+                heat: Heat::new(),
+            };
+            code.new_prelude(self.codes.stub);
+            self.codes.add(code)
         });
         let code = &mut self.codes.all[index];
         // The older copy is the one that equality makes others share, so it is the one that lasts.
@@ -224,10 +275,11 @@ impl Machine {
 
     #[inline(never)]
     unsafe fn uncached_entry(&mut self, battery: Word, axis: u32) -> Option<*mut Op> {
+        let counts_calls = self.codes.counts_calls;
         // SAFETY: the battery is current, and so are its parts.
         let entry = unsafe {
             if axis == 0 {
-                self.code(battery).body()
+                self.code(battery).start(counts_calls)
             } else {
                 let below = axis.ilog2() - 1;
                 self.code(
@@ -235,7 +287,7 @@ impl Machine {
                         .space()
                         .at(battery, u64::from(axis - (1 << below)))?,
                 )
-                .entry(axis)
+                .entry(axis, counts_calls)
             }
         };
         self.codes.arms[arm_slot(battery, axis)] = CachedArm {
@@ -266,14 +318,18 @@ impl Machine {
 
     /// Tells an arm's code, if it has been compiled already, of a new jet for it.
     pub(super) fn bind(&mut self, binding: Binding) {
-        let arm = self.registry.arm(&self.heap, binding);
+        let Some(arm) = self.registry.arm(&self.heap, binding) else {
+            return;
+        };
         // SAFETY: the arm was just read from the heap.
-        let Some(index) = arm.and_then(|arm| unsafe { self.find_code(arm.word()) }) else {
+        let (mug, found) = (arm.mug(), unsafe { self.find_code(arm.word()) });
+        self.retire_for_jet(mug);
+        let Some(index) = found else {
             return;
         };
         self.codes.all[index].bindings.push(binding);
         if self.codes.all[index].bindings.len() == 1 {
-            self.codes.empty_caches();
+            self.empty_caches();
         }
     }
 }

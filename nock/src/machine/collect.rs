@@ -6,6 +6,7 @@ use vere_noun::raw::{Generation, Roots, Word};
 use super::Machine;
 use super::codes::Codes;
 use super::memo::Memos;
+use super::native::Units;
 use super::stack::{Frame, pop};
 use super::unwind::{Failure, Fault};
 use super::watches::Watches;
@@ -33,6 +34,7 @@ struct Holders<'m> {
     memos: &'m mut Memos,
     watches: &'m mut Watches,
     codes: &'m mut Codes,
+    units: &'m mut Units,
 }
 
 impl Roots for Holders<'_> {
@@ -54,6 +56,7 @@ impl Roots for Holders<'_> {
 
     fn cached(&mut self, generation: Generation, visit: &mut impl FnMut(&mut Word)) {
         self.codes.visit(generation, visit);
+        self.units.visit(generation, visit);
     }
 }
 
@@ -114,7 +117,7 @@ impl Machine {
 
     /// Whether so many 32nds of the budget are free.
     fn has_room(&self, pause: Pause, parts: u64) -> bool {
-        let outside = self.stack.bytes_below(pause.end) + self.codes.bytes as u64;
+        let outside = self.stack.bytes_below(pause.end) + (self.codes.bytes + self.units.bytes) as u64;
         self.heap
             .room_for(outside + self.heap.budget_bytes() / 32 * parts)
             .is_ok()
@@ -156,8 +159,10 @@ impl Machine {
     }
 
     unsafe fn collect_paused(&mut self, generation: Generation, pause: Pause) {
+        // SAFETY: the pause's frame is the top one.
+        let low = unsafe { self.stack.lowest_changed(pause.frame) };
         let index = |frame: Frame| self.stack.bytes_below(frame) as usize / 8;
-        let (low, frame, end) = (index(self.stack.low), index(pause.frame), index(pause.end));
+        let (low, frame, end) = (index(low), index(pause.frame), index(pause.end));
         self.stack.ages.young = low;
         let first = self.stack.ages.first(generation);
         let floor = self.heap.floor(generation);
@@ -175,15 +180,17 @@ impl Machine {
                 memos: &mut self.memos,
                 watches: &mut self.watches,
                 codes: &mut self.codes,
+                units: &mut self.units,
             };
             self.heap.collect_with(generation, &mut holders);
         }
         self.stack.ages.collected(generation, frame);
-        self.stack.low = pause.frame;
         self.memos.collected(generation);
         self.watches.collected(generation);
         self.codes.collected(generation, floor);
+        self.units.collected(generation);
         if generation == Generation::Full {
+            self.tiers.iter_mut().for_each(|tiers| tiers.has_litter = true);
             self.heap.release_spare(SPARE_BYTES);
         }
     }

@@ -62,7 +62,7 @@ impl Machine {
         // SAFETY: the frame holds a current core, and code with bindings is never dropped.
         unsafe {
             let code = &self.codes.all[(*prelude).code];
-            let (body, core) = (code.body(), self.heap.wrap(*frame));
+            let (body, core) = (code.start(self.codes.counts_calls), self.heap.wrap(*frame));
             let found = code
                 .bindings
                 .iter()

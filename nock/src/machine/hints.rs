@@ -13,16 +13,28 @@ impl Machine {
     pub(super) unsafe fn register_at(&mut self, op: *mut Op, core: Word) {
         // SAFETY: the op is followed by its clue, then by its last registration plus one.
         unsafe {
-            let (clue, last) = (op.add(1).cast::<Word>(), op.add(2).cast::<RegistrationId>());
-            if *last != 0 && self.registry.matches(*last - 1, self.heap.wrap(core)) {
-                return;
-            }
-            match self.register(core, *clue) {
-                Registered::As(id, _) => *last = id + 1,
-                Registered::Orphan => {}
-                Registered::Irrelevant => (*op).kind = Kind::Registered,
+            if !self.register_again(op.add(2).cast(), core, *op.add(1).cast()) {
+                (*op).kind = Kind::Registered;
             }
         }
+    }
+
+    /// `last` is the hint's last registration plus one, or 0. Gives false if no jet can ever
+    /// depend on the hint.
+    #[inline(always)]
+    pub(super) unsafe fn register_again(&mut self, last: *mut RegistrationId, core: Word, clue: Word) -> bool {
+        // SAFETY: the words are current, and `last` is the hint's own.
+        unsafe {
+            if *last != 0 && self.registry.matches(*last - 1, self.heap.wrap(core)) {
+                return true;
+            }
+            match self.register(core, clue) {
+                Registered::As(id, _) => *last = id + 1,
+                Registered::Orphan => {}
+                Registered::Irrelevant => return false,
+            }
+        }
+        true
     }
 
     #[inline(never)]

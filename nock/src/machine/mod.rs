@@ -14,6 +14,7 @@ mod collect;
 mod dispatch;
 mod hints;
 mod memo;
+mod native;
 mod run;
 mod stack;
 mod unwind;
@@ -32,6 +33,7 @@ use crate::registry::Registry;
 use check::Checker;
 use codes::Codes;
 use memo::Memos;
+use native::{Link, Tiers, Units};
 use stack::Stack;
 use unwind::{Failure, Fault};
 use watches::Watches;
@@ -98,6 +100,10 @@ pub struct Machine {
     heap: Heap,
     stack: Stack,
     codes: Codes,
+    /// Without these there is no machine code.
+    tiers: Option<Tiers>,
+    units: Units,
+    link: Link,
     registry: Registry,
     memos: Memos,
     watches: Watches,
@@ -120,6 +126,9 @@ impl Machine {
             watches: Watches::new(heap.interrupter()),
             heap,
             codes: Codes::default(),
+            tiers: None,
+            units: Units::default(),
+            link: Link::default(),
             registry: Registry::new(jets),
             memos: Memos::default(),
             namespace: Namespace {
@@ -145,6 +154,7 @@ impl Machine {
     pub fn nock(&mut self, subject: &Root, formula: &Root) -> Result<Root, Crash> {
         let (subject, formula) = (self.heap.get(subject).word(), self.heap.get(formula).word());
         self.reset_limit();
+        self.measure_native_stack();
         // SAFETY: the words were just read from roots, and the stack is empty.
         unsafe {
             let entry = self.formula_entry(formula);
@@ -187,6 +197,7 @@ impl Machine {
         });
         self.memos.conclude(result.is_ok());
         self.stack.shrink();
+        self.sweep_units();
         if matches!(
             result,
             Err(Crash {
@@ -282,10 +293,11 @@ impl Machine {
         self.heap.unseal();
     }
 
-    /// From now on, runs jets against their Nock. See [`jet_report`](Self::jet_report).
+    /// From now on, runs jets against their Nock, with no machine code. See [`jet_report`](Self::jet_report).
     pub fn check_jets(&mut self, checking: Checking) {
         self.checker = Some(Checker::new(checking, &self.registry));
-        self.codes.empty_caches();
+        self.drop_backend();
+        self.empty_caches();
     }
 
     /// What checking has shown so far. Names that did not bind are listed even with no checking.

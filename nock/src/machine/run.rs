@@ -13,7 +13,7 @@ use super::dispatch::{Step, small_math};
 use super::stack::{Frame, ending, pop, push};
 use super::unwind::Fault;
 use crate::compile::Switch;
-use crate::compile::op::{CALL_WORDS, Kind, Op, Prelude, Site, Span, Watch};
+use crate::compile::op::{CALL_WORDS, ENTRY_WORDS, Kind, Op, Prelude, Site, Span, Watch};
 use crate::increment;
 use crate::jet::Math;
 
@@ -33,14 +33,14 @@ impl Machine {
         let product = unsafe {
             let inner = push(frame, top, ending(Kind::Exit));
             inner.write(subject);
-            self.interpret(entry, inner)
+            self.drive(Step::Enter(entry, inner), inner)
         };
         self.nesting -= 1;
         product
     }
 
     #[inline(never)]
-    unsafe fn interpret(&mut self, mut pc: *mut Op, mut frame: Frame) -> Option<Word> {
+    pub(super) unsafe fn interpret(&mut self, mut pc: *mut Op, mut frame: Frame) -> Option<Word> {
         let space = self.heap.space();
         let limit: *const AtomicU64 = self.heap.limit();
         let mut top = self.heap.top();
@@ -128,9 +128,6 @@ impl Machine {
                     let end = frame;
                     (frame, pc) = pop(end);
                     end.sub(1).write(product);
-                    if frame < self.stack.low {
-                        self.stack.low = frame;
-                    }
                     if top >= (*limit).load(Ordering::Relaxed) {
                         if !outside!(self.safe_point(Pause {
                             frame,
@@ -367,7 +364,20 @@ impl Machine {
                         pc = pc.add(1);
                     }
                     Kind::JetGate => step!(self.dispatch(pc.cast(), frame)),
-                    Kind::Jet => step!(self.dispatch(pc.sub(1).cast(), frame)),
+                    Kind::Jet => step!(self.dispatch(Prelude::of_arm(pc), frame)),
+                    Kind::Count => {
+                        let countdown = &raw mut (*Prelude::of_start(pc)).countdown;
+                        *countdown -= 1;
+                        if *countdown == 0 {
+                            outside!(self.warm(pc, *frame));
+                            if (*pc).kind == Kind::Native {
+                                continue;
+                            }
+                        }
+                        pc = pc.add(ENTRY_WORDS);
+                    }
+                    Kind::Native if self.has_native_room() => step!(self.run_native(pc, frame)),
+                    Kind::Native => pc = pc.add(ENTRY_WORDS),
                     Kind::Exit => {
                         self.heap.set_top(top);
                         return Some(product);
@@ -395,7 +405,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    unsafe fn large_increment(&self, noun: Word) -> Result<Word, Fault> {
+    pub(super) unsafe fn large_increment(&self, noun: Word) -> Result<Word, Fault> {
         // SAFETY: it is current.
         let atom = unsafe { self.heap.wrap(noun) }
             .atom()
@@ -406,7 +416,7 @@ impl Machine {
     /// Nock 10, for an axis above 1. The new cells are written outermost first, each pointing at
     /// the place where the next will be, so that the path is walked once.
     #[inline(always)]
-    unsafe fn edit(&self, mut target: Word, axis: Word, value: Word) -> Option<Word> {
+    pub(super) unsafe fn edit(&self, mut target: Word, axis: Word, value: Word) -> Option<Word> {
         // SAFETY: the words are current. The cells become part of the heap only once all are whole.
         unsafe {
             if !axis.is_direct() {

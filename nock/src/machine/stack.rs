@@ -7,6 +7,9 @@
 //!
 //! The return word holds the code address to go back to and `top`, and the product replaces it.
 //! It looks like a direct atom, so the collector scans the stack as one array of nouns.
+//!
+//! A collection marks the return words that it finds. The next stops at the first marked one, as
+//! nothing below that has run since.
 
 use std::io;
 
@@ -24,6 +27,9 @@ const MOST_BYTES: u64 = 16 << 30;
 const SLACK_BYTES: u64 = 1 << 20;
 /// The budget is checked each time the stack has grown by this much.
 const STEP_BYTES: u64 = 256 << 10;
+
+/// The mark of a return word.
+const SEEN: u64 = 1 << 62;
 
 /// Where the machine's own frames return to.
 static ENDINGS: [Op; 4] = [
@@ -47,8 +53,8 @@ pub(super) fn ending_at(address: *mut Op) -> Option<Kind> {
 /// Starts a frame above the first `top` registers of `frame`.
 #[inline(always)]
 pub(super) unsafe fn push(frame: Frame, top: usize, back: *mut Op) -> Frame {
-    // Code is aligned to 8 bytes and lies below 2^50, so the address and 16 bits fit in 63.
-    debug_assert!(top < 1 << 16 && (back as u64) < 1 << 50);
+    // Code is aligned to 8 bytes and lies below 2^49, so the address and 16 bits fit in 62.
+    debug_assert!(top < 1 << 16 && (back as u64) < 1 << 49);
     // SAFETY: the slack leaves room for any one frame.
     unsafe {
         frame.add(top).write(Word((back as u64) << 13 | top as u64));
@@ -64,7 +70,7 @@ pub(super) unsafe fn pop(frame: Frame) -> (Frame, *mut Op) {
         let word = frame.sub(1).read().0;
         (
             frame.sub(1 + (word & 0xffff) as usize),
-            (word >> 16 << 3) as *mut Op,
+            (word << 2 >> 18 << 3) as *mut Op,
         )
     }
 }
@@ -74,8 +80,6 @@ pub(super) struct Stack {
     most_bytes: u64,
     /// A frame at or above this stops at a safe point, to check the budget.
     pub(super) limit: Frame,
-    /// The lowest frame that has run since the last collection. Nothing below it is young.
-    pub(super) low: Frame,
     pub(super) ages: Ages,
 }
 
@@ -90,7 +94,6 @@ impl Stack {
             region,
             most_bytes,
             limit: bottom,
-            low: bottom,
             ages: Ages::default(),
         })
     }
@@ -101,6 +104,18 @@ impl Stack {
 
     pub(super) fn bytes_below(&self, frame: Frame) -> u64 {
         frame as u64 - self.bottom() as u64
+    }
+
+    /// The lowest frame that has run since this was last asked, given the top one.
+    pub(super) unsafe fn lowest_changed(&mut self, mut frame: Frame) -> Frame {
+        // SAFETY: only the bottom was not made by a push.
+        unsafe {
+            while frame > self.bottom() && (*frame.sub(1)).0 & SEEN == 0 {
+                (*frame.sub(1)).0 |= SEEN;
+                frame = pop(frame).0;
+            }
+        }
+        frame
     }
 
     /// Moves the limit above `frame`, unless the stack is at its largest.

@@ -1,12 +1,13 @@
 //! Crashes: gathering the trace from the stack, and finding the `+mink` that catches one.
 
-use vere_noun::Halt;
 use vere_noun::raw::Word;
+use vere_noun::{Halt, Heap};
 
 use super::Machine;
 use super::dispatch::Step;
 use super::stack::{Frame, ending_at, pop};
 use crate::compile::op::{Kind, Op};
+use crate::compile::scopes::{ScopeId, Scopes};
 use crate::jet::Bail;
 
 /// For a crash that no kernel can see, the trace comes from this many frames at the top of the
@@ -74,6 +75,38 @@ impl Failure {
     pub(super) fn is_plain(&self) -> bool {
         !self.is_complete
     }
+
+    /// Adds the hints of a frame that lies `depth_bytes` up the stack.
+    ///
+    /// # Safety
+    /// The scopes must be of live code, and `register` must give current nouns.
+    pub(super) unsafe fn add_frames<'s>(
+        &mut self,
+        heap: &Heap,
+        depth_bytes: u64,
+        scope: impl FnOnce() -> (&'s Scopes, ScopeId),
+        register: impl Fn(u16) -> Word,
+    ) {
+        if self.is_complete {
+            return;
+        }
+        self.frames_walked += 1;
+        let is_deterministic = self.fault.is_deterministic();
+        if !is_deterministic && self.frames_walked > SHOWN_FRAMES && depth_bytes > 64 * SHOWN_FRAMES {
+            if self.frames_walked == SHOWN_FRAMES + 1 {
+                self.trace.push(heap.cell("lose", "[skipped frames]").word());
+            }
+            return;
+        }
+        // SAFETY: the words are registers, the code's constants, or cells just made.
+        let cons = |head: Word, tail: Word| unsafe { heap.cell(heap.wrap(head), heap.wrap(tail)).word() };
+        let (scopes, id) = scope();
+        scopes.frames(id, &register, &cons, &mut self.trace);
+        if is_deterministic && let Err(halt) = heap.check() {
+            self.fault = halt.into();
+            self.trace.truncate(SHOWN_FRAMES as usize);
+        }
+    }
 }
 
 impl Machine {
@@ -128,7 +161,6 @@ impl Machine {
         // SAFETY: the walk stops at this run's first frame, and each ending knows its own layout.
         unsafe {
             loop {
-                self.stack.low = self.stack.low.min(frame);
                 self.watches.end_above(frame);
                 match ending_at(after) {
                     Some(Kind::Exit) => return None,
@@ -146,9 +178,7 @@ impl Machine {
                         self.failure.passes += 1;
                         self.failure.is_complete = self.failure.fault.is_deterministic();
                     }
-                    None if !after.is_null() && !self.failure.is_complete => {
-                        self.add_frames(frame, after)
-                    }
+                    None if !after.is_null() => self.add_frames(frame, after),
                     _ => {}
                 }
                 (frame, after) = pop(frame);
@@ -170,42 +200,16 @@ impl Machine {
     }
 
     unsafe fn add_frames(&mut self, frame: Frame, after: *mut Op) {
-        let Machine {
-            heap,
-            failure,
-            codes,
-            stack,
-            ..
-        } = self;
-        failure.frames_walked += 1;
-        if !failure.fault.is_deterministic()
-            && failure.frames_walked > SHOWN_FRAMES
-            && stack.bytes_below(frame) > 64 * SHOWN_FRAMES
-        {
-            if failure.frames_walked == SHOWN_FRAMES + 1 {
-                failure
-                    .trace
-                    .push(heap.cell("lose", "[skipped frames]").word());
-            }
-            return;
-        }
-        let (index, position) = codes
-            .locate(after.wrapping_sub(1))
-            .expect("running code is kept");
+        let codes = &self.codes;
+        let scope = || {
+            let (index, position) = codes.locate(after.wrapping_sub(1)).expect("running code is kept");
+            let scopes = &codes.all[index].program.scopes;
+            (scopes, scopes.at(position))
+        };
         // SAFETY: a clue reads only registers that were written before its hint began.
-        let register = |reg: u16| unsafe { frame.add(reg.into()).read() };
-        // SAFETY: the words are registers, the code's constants, or cells just made.
-        let cons =
-            |head: Word, tail: Word| unsafe { heap.cell(heap.wrap(head), heap.wrap(tail)).word() };
-        codes.all[index]
-            .program
-            .scopes
-            .frames(position, &register, &cons, &mut failure.trace);
-        if failure.fault.is_deterministic()
-            && let Err(halt) = heap.check()
-        {
-            failure.fault = halt.into();
-            failure.trace.truncate(SHOWN_FRAMES as usize);
+        unsafe {
+            let register = |reg: u16| frame.add(reg.into()).read();
+            self.failure.add_frames(&self.heap, self.stack.bytes_below(frame), scope, register);
         }
     }
 

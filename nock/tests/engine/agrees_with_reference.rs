@@ -5,12 +5,13 @@ use vere_nock::reference::{Outcome, evaluate};
 use vere_nock::{Machine, Mote};
 use vere_noun::{Heap, Noun, Root};
 
-use crate::formulas::{Generator, namespace};
-use crate::{MINK, gate, machine, run};
+use crate::formulas::{GATES, Generator, namespace};
+use super::machine;
+use crate::{MINK, gate, parse, run};
 
 /// `VERE_FORMULAS` asks for a longer run.
 fn cases() -> u64 {
-    std::env::var("VERE_FORMULAS").map_or(4000, |count| count.parse().unwrap())
+    std::env::var("VERE_FORMULAS").map_or(super::CASES, |count| count.parse().unwrap())
 }
 
 /// The outcome as `+mink` gives it.
@@ -57,12 +58,16 @@ fn compare(machine: &mut Machine, mink: &Root, subject: &Root, formula: &Root) -
 
 fn random_formulas(stress: bool, cases: u64) {
     let mut tones = [0; 3];
-    let mut machine = machine(1 << 30, &[MINK]);
+    let jets: Vec<_> = GATES.iter().map(|gate| gate.0).chain([MINK]).collect();
+    let mut machine = machine(1 << 30, &jets);
     let mink = run(&mut machine, &gate("mink", "0 0")).unwrap();
+    let makers = GATES.map(|(jet, arm)| parse(&machine, &gate(jet.path, arm)));
+    let gates = GATES.map(|(jet, arm)| run(&mut machine, &gate(jet.path, arm)).unwrap());
     if stress {
         machine.stress_collector();
     }
-    for case in 0..cases {
+    let first = std::env::var("VERE_FIRST_FORMULA").map_or(0, |first| first.parse().unwrap());
+    for case in first..first + cases {
         let mut seed = [u8::from(stress); 32];
         seed[..8].copy_from_slice(&case.to_le_bytes());
         let (heap, rng) = (
@@ -73,13 +78,18 @@ fn random_formulas(stress: bool, cases: u64) {
             heap,
             rng,
             fault_rate: [12, 50, 1000][(case % 3) as usize],
+            makers: makers.iter().map(|maker| heap.get(maker)).collect(),
+            gates: gates.iter().map(|gate| heap.get(gate)).collect(),
         };
-        let subject = generator.noun(5);
+        let subject = generator.subject();
         let formula = heap.root(generator.formula(subject, 2 + (case % 6) as u32));
+        // Machine code is made for one subject, and must be right for others too.
+        let other = heap.root(generator.changed(subject));
         let subject = heap.root(subject);
         if let Some(tag) = compare(&mut machine, &mink, &subject, &formula) {
             tones[tag as usize] += 1;
         }
+        compare(&mut machine, &mink, &other, &formula);
         machine.tidy();
     }
     // The generator must go on reaching all three outcomes.

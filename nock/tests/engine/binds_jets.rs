@@ -5,7 +5,8 @@ use vere_nock::Mote;
 use vere_nock::jet::{Answer, Bail, Body, Calls, Checking, Jet, Math, Slot};
 use vere_noun::Noun;
 
-use crate::{assert_crash, assert_product, gate, machine, run, slam};
+use super::machine;
+use crate::{assert_crash, assert_product, gate, run, slam};
 
 const fn jet(path: &'static str, body: Body) -> Jet {
     Jet {
@@ -96,11 +97,11 @@ fn a_name_alone_binds_nothing() {
 fn an_arm_that_has_run_as_nock_takes_a_jet_later() {
     let mut machine = machine(1 << 30, &JETS);
     let call = slam("[1 [1 %nock] 0 [1 42] 42]", "1 2");
-    assert_product(
-        &mut machine,
-        &format!("[{call} 8 {} {call}]", picky_gate()),
-        "[%nock %jet]",
-    );
+    for _ in 0..4 {
+        assert_product(&mut machine, &call, "%nock");
+    }
+    run(&mut machine, &picky_gate()).unwrap();
+    assert_product(&mut machine, &call, "%jet");
 }
 
 #[test]

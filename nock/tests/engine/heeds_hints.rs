@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use vere_nock::{Machine, Mote};
 
-use crate::{MINK, assert_product, machine, mink, parse, run};
+use super::machine;
+use crate::{MINK, assert_product, mink, parse, run};
 
 /// Counts slogs, which tell how often a body ran.
 fn counted() -> (Machine, Rc<RefCell<u32>>) {

@@ -1,11 +1,34 @@
 //! What the engine promises.
 
-mod agrees_with_reference;
-mod binds_jets;
 mod formulas;
-mod heeds_hints;
-mod stays_within_limits;
-mod virtualizes;
+
+/// Every test runs in every tier. `$cases` is how many random formulas it can afford.
+macro_rules! tier {
+    ($name:ident, $cases:expr, $set_up:expr) => {
+        #[path = "."]
+        #[allow(clippy::duplicate_mod)]
+        mod $name {
+            mod agrees_with_reference;
+            mod binds_jets;
+            mod heeds_hints;
+            mod stays_within_limits;
+            mod virtualizes;
+
+            const CASES: u64 = $cases;
+
+            fn machine(budget_bytes: u64, jets: &[crate::Jet]) -> crate::Machine {
+                let mut machine = crate::machine(budget_bytes, jets);
+                $set_up(&mut machine);
+                machine
+            }
+        }
+    };
+}
+
+tier!(bytecode, 4000, |_| {});
+tier!(compiled_when_hot, 600, vere_jit::enable);
+tier!(compiled_at_once, 600, |machine| vere_jit::force(machine, 1));
+tier!(compiled_at_the_third_call, 600, |machine| vere_jit::force(machine, 3));
 
 use vere_nock::jet::{Body, Jet};
 use vere_nock::{Crash, Machine, Mote};

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use vere_nock::Mote;
 
-use crate::{assert_product, machine, parse, run};
+use super::machine;
+use crate::{assert_product, parse, run};
 
 /// A loop over `[battery count limit]` whose last act is `done`, and otherwise `again`.
 fn counting(limit: u64, done: &str, again: &str) -> String {
@@ -53,7 +54,7 @@ fn endless_recursion_and_endless_growth_each_fail_one_computation() {
     let kept = parse(&machine, "[1 2 0xffff.ffff.ffff.ffff.ffff]");
     for endless in [
         "[8 [1 4 9 2 0 1] 9 2 0 1]",
-        "[8 [1 9 2 [0 2] 0 1] 9 2 0 1]",
+        "[8 [1 6 [5 [0 2] 0 3] [0 1] 9 2 [0 2] 0 1] 9 2 0 1]",
         "[8 [1 11 [%spot 1 0] 9 2 0 1] 9 2 0 1]",
     ] {
         assert_eq!(run(&mut machine, endless).unwrap_err().mote, Mote::Meme);

@@ -2,7 +2,8 @@
 
 use vere_nock::Mote;
 
-use crate::{MINK, assert_crash, assert_product, machine, mink};
+use super::machine;
+use crate::{MINK, assert_crash, assert_product, mink};
 
 const SCRY: &str = "12 [1 0] 1 %path";
 

@@ -246,6 +246,11 @@ impl Heap {
         self.top.get()
     }
 
+    /// Where machine code finds the top, for as long as the heap is not moved.
+    pub fn top_address(&self) -> usize {
+        self.top.as_ptr() as usize
+    }
+
     /// # Safety
     /// `top` must be the old top plus what the caller has filled since.
     #[inline(always)]

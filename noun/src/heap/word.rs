@@ -92,6 +92,11 @@ impl Space {
         self.cells.wrapping_add((offset | CELL_TAG) as usize)
     }
 
+    /// What machine code adds to a cell's word for its address.
+    pub fn cells_address(self) -> u64 {
+        self.cells as u64
+    }
+
     /// The unaligned address of a cell's head (side 0) or tail (side 1).
     #[inline(always)]
     pub fn field(self, cell: Word, side: u64) -> *mut Word {
