@@ -11,7 +11,7 @@ const FRESH: Duration = Duration::from_secs(120);
 /// Two generations are kept, which bounds the cache with no order of use to keep up.
 const GENERATION_SHIPS: usize = 50_000;
 const WAITING_PACKETS: usize = 1024;
-const LANES: usize = 8;
+pub const LANES: usize = 8;
 
 /// A ship's lanes, or `None` if the kernel would not say, and so must forward for itself.
 pub type Route = Option<Vec<Lane>>;
@@ -23,6 +23,8 @@ pub struct Routes {
     waiting: HashMap<Ship, Vec<Heard>>,
     waiting_packets: usize,
     questions: VecDeque<Ship>,
+    /// Whether the kernel tells of each change itself.
+    is_nailed: bool,
 }
 
 impl Routes {
@@ -31,7 +33,14 @@ impl Routes {
         (now < *learnt + FRESH).then(|| route.clone())
     }
 
-    pub fn forget(&mut self, ship: Ship) {
+    /// The kernel may just have learnt that the ship has come up, or moved.
+    pub fn heard_from(&mut self, ship: Ship) {
+        if !self.is_nailed {
+            self.forget(ship);
+        }
+    }
+
+    fn forget(&mut self, ship: Ship) {
         self.newer.remove(&ship);
         self.older.remove(&ship);
     }
@@ -54,15 +63,31 @@ impl Routes {
         self.questions.pop_front()
     }
 
-    /// Gives the packets that waited for this.
+    /// Takes the answer to a question, and gives the packets that waited for it.
     pub fn learn(&mut self, ship: Ship, route: Route, now: Instant) -> Vec<Heard> {
+        // A `%nail` that has come since the question may be newer than the answer.
+        if self.get(ship, now).is_none() {
+            self.remember(ship, route, now);
+        }
+        let waiting = self.waiting.remove(&ship).unwrap_or_default();
+        self.waiting_packets -= waiting.len();
+        waiting
+    }
+
+    /// No lanes means only that the old ones are wrong.
+    pub fn nail(&mut self, ship: Ship, lanes: Vec<Lane>, now: Instant) {
+        self.is_nailed = true;
+        match lanes.is_empty() {
+            true => self.forget(ship),
+            false => self.remember(ship, Some(lanes), now),
+        }
+    }
+
+    fn remember(&mut self, ship: Ship, route: Route, now: Instant) {
         if self.newer.len() == GENERATION_SHIPS {
             self.older = std::mem::take(&mut self.newer);
         }
         let route = route.map(|lanes| lanes[..lanes.len().min(LANES)].to_vec());
         self.newer.insert(ship, (now, route));
-        let waiting = self.waiting.remove(&ship).unwrap_or_default();
-        self.waiting_packets -= waiting.len();
-        waiting
     }
 }

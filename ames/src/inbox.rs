@@ -7,18 +7,9 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::SocketAddrV4;
 use std::ops::Bound;
 
-use vere_noun::Ship;
+use crate::Heard;
 
 const INBOX_PACKETS: usize = 1024;
-
-/// A sound packet, as it came.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Heard {
-    pub from: SocketAddrV4,
-    /// Only a claim, until the kernel has checked it.
-    pub sender: Ship,
-    pub bytes: Vec<u8>,
-}
 
 #[derive(Default)]
 pub(crate) struct Inbox {

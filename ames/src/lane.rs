@@ -21,6 +21,21 @@ impl Lane {
             false => place.and_then(address_from_atom).map(Lane::Address),
         })
     }
+
+    /// The same for Mesa, whose lane is a galaxy, `[%if ip port]` or `[%is ipv6 port]`.
+    pub fn read_mesa(lane: Noun<'_>) -> Result<Option<Lane>, Mismatch> {
+        fn number<T: TryFrom<u64>>(atom: Noun<'_>) -> Option<T> {
+            atom.u64().ok()?.try_into().ok()
+        }
+        if lane.is_atom() {
+            return Ok(number(lane).map(Lane::Galaxy));
+        }
+        let [kind, ip, port] = lane.tuple()?;
+        let address = number::<u32>(ip)
+            .zip(number(port))
+            .filter(|_| kind.is("if"));
+        Ok(address.map(|(ip, port)| Lane::Address(SocketAddrV4::new(ip.into(), port))))
+    }
 }
 
 impl<'h> IntoNoun<'h> for Lane {

@@ -1,7 +1,8 @@
 //! Packets, lanes and routing for Ames, with no sockets or clock.
 //!
-//! Encryption, acks and resending are the kernel's work. What is left for the host is a [`Node`]:
-//! it is handed datagrams, the kernel's effects and the time, and says what to do next.
+//! Keys and acks are the kernel's work. What is left for the host, of old Ames, Fine, Mesa and
+//! STUN, is a [`Node`]: it is handed datagrams, the kernel's effects and the time, and says what to
+//! do next.
 //!
 //! ```
 //! use std::time::Instant;
@@ -17,16 +18,23 @@
 #![forbid(unsafe_code)]
 
 mod count;
+mod fine;
 mod forward;
 mod galaxies;
 mod inbox;
+mod kernel;
 mod lane;
+pub mod mesa;
+mod nearby;
 mod node;
 mod packet;
+mod stun;
+mod table;
 mod trouble;
 
 pub use count::Count;
-pub use inbox::Heard;
+pub use fine::Hunk;
+pub use kernel::{Answer, Heard, Notice, Question, Stun, Token, Verdict};
 pub use lane::{Lane, Reach};
-pub use node::{Action, Node, Verdict};
+pub use node::{Action, Node};
 pub use packet::{Junk, PACKET_BYTES, Packet};

@@ -1,9 +1,9 @@
-//! The part of a packet that is in the clear.
+//! The part of a packet of old Ames, or of Fine, that is in the clear.
 //!
 //! ```text
 //! header   4 bytes, little-endian; from the lowest bit:
-//!            3 reserved, 1 is Ames, 3 version, 2 sender's rank, 2 receiver's rank,
-//!            20 checksum, 1 is relayed. In both flags 0 is yes.
+//!            2 reserved, 1 is a request, 1 is Ames and not Fine, 3 version, 2 sender's rank,
+//!            2 receiver's rank, 20 checksum, 1 is relayed. In each flag 0 is yes.
 //! origin   6 bytes, only if relayed: the address that the first relay heard it from
 //! ticks    1 byte: the low four bits of the sender's life, then of the receiver's
 //! sender   2, 4, 8 or 16 bytes, by rank
@@ -20,18 +20,19 @@ use vere_noun::{Ship, murmur3};
 
 use crate::lane::{address_from_atom, address_to_atom};
 
-/// The longest datagram that is sent or heard. Arvo's are under 1,200 bytes.
+/// The longest datagram that is sent or heard. Arvo's are under 1,600 bytes.
 pub const PACKET_BYTES: usize = 2048;
 
-const NOT_AMES: u32 = 1 << 3;
+const FINE: u32 = 1 << 3;
 const NOT_RELAYED: u32 = 1 << 31;
 const CHECKSUM_MASK: u32 = (1 << 20) - 1;
 const ORIGIN_BYTES: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Packet<'a> {
-    /// Three bits that later kernels use, so a relay must keep them.
+    /// Three bits that a relay must keep. Fine uses one, [`Packet::RESPONSE`].
     pub reserved: u8,
+    pub is_fine: bool,
     pub version: u8,
     pub origin: Option<SocketAddrV4>,
     pub ticks: u8,
@@ -45,15 +46,21 @@ pub struct Packet<'a> {
 pub enum Junk {
     TooLong,
     TooShort,
-    /// The header says that it is of another protocol.
-    NotAmes,
     Version,
     Checksum,
     /// A ship is written wider than its rank, which the kernel takes for an impostor.
     Rank,
+    /// A field has a value that means nothing.
+    Malformed,
 }
 
 impl<'a> Packet<'a> {
+    pub const RESPONSE: u8 = 1 << 2;
+
+    pub(crate) fn is_request(&self) -> bool {
+        self.is_fine && self.reserved & Packet::RESPONSE == 0
+    }
+
     /// Reads a packet of the protocol version `version`.
     pub fn decode(datagram: &'a [u8], version: u8) -> Result<Packet<'a>, Junk> {
         if datagram.len() > PACKET_BYTES {
@@ -61,9 +68,6 @@ impl<'a> Packet<'a> {
         }
         let (header, mut rest) = trim(datagram).split_first_chunk().ok_or(Junk::TooShort)?;
         let header = u32::from_le_bytes(*header);
-        if header & NOT_AMES != 0 {
-            return Err(Junk::NotAmes);
-        }
         if header >> 4 & 7 != u32::from(version) {
             return Err(Junk::Version);
         }
@@ -87,6 +91,7 @@ impl<'a> Packet<'a> {
         }
         Ok(Packet {
             reserved: (header & 7) as u8,
+            is_fine: header & FINE != 0,
             version,
             origin,
             ticks,
@@ -103,6 +108,7 @@ impl<'a> Packet<'a> {
         }
         body.extend_from_slice(self.content);
         let header = u32::from(self.reserved & 7)
+            | if self.is_fine { FINE } else { 0 }
             | u32::from(self.version & 7) << 4
             | rank(self.sender) << 7
             | rank(self.receiver) << 9
@@ -115,19 +121,24 @@ impl<'a> Packet<'a> {
 }
 
 /// Takes a little-endian number off the front.
-fn take(bytes: &mut &[u8], count: usize) -> Result<u128, Junk> {
+pub(crate) fn take(bytes: &mut &[u8], count: usize) -> Result<u128, Junk> {
     let mut number = [0; 16];
     number[..count].copy_from_slice(bytes.split_off(..count).ok_or(Junk::TooShort)?);
     Ok(u128::from_le_bytes(number))
 }
 
-fn trim(bytes: &[u8]) -> &[u8] {
+pub(crate) fn trim(bytes: &[u8]) -> &[u8] {
     let last = bytes.iter().rposition(|&byte| byte != 0);
     &bytes[..last.map_or(0, |last| last + 1)]
 }
 
+/// Whether the kernel can parse this as a path.
+pub(crate) fn is_path(bytes: &[u8]) -> bool {
+    !bytes.is_empty() && !bytes.iter().any(u8::is_ascii_control)
+}
+
 /// 0 for a galaxy or a star, then planet, moon and comet.
-fn rank(ship: Ship) -> u32 {
+pub(crate) fn rank(ship: Ship) -> u32 {
     match ship.0.leading_zeros() {
         112.. => 0,
         96.. => 1,
@@ -137,7 +148,7 @@ fn rank(ship: Ship) -> u32 {
 }
 
 /// An atom's mug, taken from its bytes because junk is turned away where there is no heap.
-fn checksum(body: &[u8]) -> u32 {
+pub(crate) fn checksum(body: &[u8]) -> u32 {
     let hashes = (0..8).map(|attempt| murmur3(0xcafe_babe + attempt, body));
     let mut mugs = hashes.map(|hash| (hash >> 31) ^ (hash & 0x7fff_ffff));
     mugs.find(|&mug| mug != 0).unwrap_or(0x7fff) & CHECKSUM_MASK

@@ -2,7 +2,7 @@ use std::iter::from_fn;
 use std::net::SocketAddrV4;
 use std::time::Instant;
 
-use vere_ames::{Action, Count, Heard, Node, Reach, Verdict};
+use vere_ames::{Action, Answer, Count, Heard, Node, Question, Reach, Verdict};
 use vere_noun::Ship;
 
 use crate::link::{NEC, PLANET, ZOD, at, packet};
@@ -55,11 +55,14 @@ fn packets_for_others_are_bounded_while_the_kernel_is_busy() {
             let bytes = packet(NEC, Ship(round << 20 | (ship / 2)), b"hi").encode();
             node.receive(at("127.0.0.1:1"), &bytes, now);
         }
-        let asked: Vec<Ship> = from_fn(|| node.next_question()).collect();
+        let asked: Vec<Question> = from_fn(|| node.next_question()).collect();
         assert_eq!(asked.len(), 512);
         assert_eq!(node.count(Count::Shed), round as u64 * (2_000 - 1024));
-        for ship in asked {
-            node.answered(ship, Some(vec![]), now);
+        for question in asked {
+            let Question::Lanes(ship) = question else {
+                panic!("{question:?}");
+            };
+            node.answered(Answer::Lanes(ship, Some(vec![])), now);
         }
     }
 }
@@ -68,13 +71,13 @@ fn packets_for_others_are_bounded_while_the_kernel_is_busy() {
 fn the_cache_of_lanes_forgets_the_oldest() {
     let (mut node, now) = zod();
     for ship in 1_000..=101_000 {
-        node.answered(Ship(ship), Some(vec![]), now);
+        node.answered(Answer::Lanes(Ship(ship), Some(vec![])), now);
     }
     for ship in [1_000, 60_000, 101_000] {
         let bytes = packet(NEC, Ship(ship), b"hi").encode();
         node.receive(at("127.0.0.1:1"), &bytes, now);
     }
-    assert!(from_fn(|| node.next_question()).eq([Ship(1_000)]));
+    assert!(from_fn(|| node.next_question()).eq([Question::Lanes(Ship(1_000))]));
 }
 
 #[test]
@@ -84,7 +87,7 @@ fn a_thousand_failures_of_a_kind_take_one_message() {
         (Verdict::Forged, Count::Forged),
         (Verdict::Crashed, Count::Crashed),
     ] {
-        (0..1000).for_each(|_| node.judged(NEC, verdict, now));
+        (0..1000).for_each(|_| node.judged(NEC, None, verdict, now));
         assert_eq!(from_fn(|| node.next_action()).count(), 1);
         assert_eq!(node.count(count), 1000);
     }

@@ -9,7 +9,7 @@ use vere_noun::{Heap, Ship};
 
 use crate::link::{COMET, NEC, PLANET, STAR, ZOD, at, packet};
 
-fn seeded(cases: u32) -> Config {
+pub fn seeded(cases: u32) -> Config {
     Config {
         cases,
         rng_seed: RngSeed::Fixed(417),
@@ -18,22 +18,22 @@ fn seeded(cases: u32) -> Config {
     }
 }
 
-fn ship() -> impl Strategy<Value = Ship> {
+pub fn ship() -> impl Strategy<Value = Ship> {
     (any::<u128>(), 0..128).prop_map(|(bits, shift)| Ship(bits >> shift))
 }
 
-fn address() -> impl Strategy<Value = SocketAddrV4> {
+pub fn address() -> impl Strategy<Value = SocketAddrV4> {
     any::<(u32, u16)>().prop_map(|(ip, port)| SocketAddrV4::new(ip.into(), port))
 }
 
 prop_compose! {
     /// A packet without its content, and the content.
     fn parts()(
-        (reserved, version, ticks) in (0..8u8, 0..8u8, any::<u8>()),
+        (reserved, is_fine, version, ticks) in (0..8u8, any::<bool>(), 0..8u8, any::<u8>()),
         (origin, sender, receiver) in (proptest::option::of(address()), ship(), ship()),
         (content, last) in (vec(any::<u8>(), 0..80), 1..=255u8),
     ) -> (Packet<'static>, Vec<u8>) {
-        let bare = Packet { reserved, version, origin, ticks, sender, receiver, content: &[] };
+        let bare = Packet { reserved, is_fine, version, origin, ticks, sender, receiver, content: &[] };
         (bare, [content, vec![last]].concat())
     }
 }
@@ -55,7 +55,7 @@ fn oracle(packet: Packet<'_>, ranks: [u32; 2]) -> Vec<u8> {
     let mug = Heap::new(1 << 20).unwrap().noun(&body[..]).mug();
     let header = [
         (3, packet.reserved.into()),
-        (1, 0),
+        (1, packet.is_fine.into()),
         (3, packet.version.into()),
         (2, ranks[0].into()),
         (2, ranks[1].into()),
@@ -145,7 +145,6 @@ fn each_kind_of_junk_is_named_and_never_reaches_the_kernel() {
         (good[..6].to_vec(), Junk::TooShort),
         (packet(NEC, ZOD, b"").encode(), Junk::TooShort),
         (packet(NEC, ZOD, &[1; PACKET_BYTES]).encode(), Junk::TooLong),
-        (flipped(0, 1 << 3), Junk::NotAmes),
         (flipped(0, 1 << 4), Junk::Version),
         (flipped(2, 1), Junk::Checksum),
         (flipped(9, 1), Junk::Checksum),

@@ -1,4 +1,4 @@
-use vere_ames::{Count, Lane, Packet, Reach, Verdict};
+use vere_ames::{Answer, Count, Lane, Packet, Reach, Verdict};
 
 use crate::link::{COMET, Link, NEC, PLANET, STAR, ZOD, at, packet};
 
@@ -66,7 +66,7 @@ fn a_ship_that_comes_up_is_reached_at_once() {
     let (lanes, now) = (vec![Lane::Address(at("127.0.0.1:5000"))], link.now);
     link.host(ZOD).lanes.insert(COMET, Some(lanes));
     for (verdict, heard) in [(Verdict::Forged, 0), (Verdict::Taken, 1)] {
-        link.host(ZOD).node.judged(COMET, verdict, now);
+        link.host(ZOD).node.judged(COMET, None, verdict, now);
         link.send(VIA_ZOD, packet(PLANET, COMET, b"hi"));
         assert_eq!(link.heard(COMET).len(), heard);
     }
@@ -93,4 +93,22 @@ fn a_relay_never_forwards_to_itself() {
     link.send(zod, packet(COMET, PLANET, b"hi"));
     link.send(zod, packet(COMET, NEC, b"hi"));
     assert_eq!(link.tried, [at("127.0.0.1:31338"); 2]);
+}
+
+#[test]
+fn a_nail_moves_a_ship_with_no_question() {
+    let mut link = network();
+    let (now, moved) = (link.now, at("127.0.0.1:4001"));
+    link.host(PLANET).address = moved;
+    let zod = &mut link.host(ZOD).node;
+    zod.nail(PLANET, vec![Lane::Address(moved)], now);
+    // Neither the event that gave it nor an older answer undoes it.
+    zod.judged(PLANET, None, Verdict::Taken, now);
+    zod.answered(Answer::Lanes(PLANET, Some(vec![])), now);
+    link.send(VIA_ZOD, packet(COMET, PLANET, b"hi"));
+    assert_eq!((link.heard(PLANET).len(), link.host(ZOD).questions), (1, 0));
+
+    link.host(ZOD).node.nail(PLANET, vec![], now);
+    link.send(VIA_ZOD, packet(COMET, PLANET, b"hi"));
+    assert_eq!((link.heard(PLANET).len(), link.host(ZOD).questions), (0, 1));
 }

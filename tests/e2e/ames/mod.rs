@@ -24,6 +24,7 @@ fn socket(port: u16) -> std::io::Result<UdpSocket> {
 fn packet(sender: u128, receiver: u128, content: &[u8]) -> Packet<'_> {
     Packet {
         reserved: 0,
+        is_fine: false,
         version: 0,
         origin: None,
         ticks: 0x11,

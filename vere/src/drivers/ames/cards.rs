@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use vere_ames::{Heard, Lane};
+use vere_ames::{Heard, Lane, Notice, Stun};
 use vere_noun::{Heap, Mismatch, Noun, Ship};
 
 use crate::ship::{Event, wire_starts};
@@ -14,17 +14,36 @@ const PACKET_TIME: Duration = Duration::from_secs(120);
 pub enum Task {
     Born { instance: String },
     Hear(Heard),
+    Notice(Notice),
 }
 
 impl Event for Task {
     fn ovum<'h>(&self, heap: &'h Heap) -> Noun<'h> {
-        match self {
-            Task::Born { instance } => heap.noun((heap.list(["a", "newt", instance]), "born", 0)),
-            Task::Hear(Heard { from, bytes, .. }) => {
-                let card = ("hear", Lane::Address(*from), &bytes[..]);
-                heap.cell(heap.list(["a", "ames"]), card)
+        let card = match *self {
+            Task::Born { ref instance } => {
+                return heap.noun((heap.list(["a", "newt", instance]), "born", 0));
             }
-        }
+            Task::Hear(ref heard) if heard.token.is_some() => {
+                let (ip, port) = (heard.from.ip().to_bits(), heard.from.port());
+                let lane = ("if", u64::from(ip), u64::from(port));
+                heap.noun(("heer", lane, &heard.bytes[..]))
+            }
+            Task::Hear(ref heard) => {
+                heap.noun(("hear", Lane::Address(heard.from), &heard.bytes[..]))
+            }
+            Task::Notice(Notice::Stun(what, galaxy, address)) => {
+                let tag = match what {
+                    Stun::Once => "once",
+                    Stun::Stop => "stop",
+                    Stun::Fail => "fail",
+                };
+                heap.noun(("stun", tag, u64::from(galaxy), Lane::Address(address)))
+            }
+            Task::Notice(Notice::Dear(ship, address)) => {
+                heap.noun(("dear", ship, Lane::Address(address)))
+            }
+        };
+        heap.cell(heap.list(["a", "ames"]), card)
     }
 
     fn time_limit(&self) -> Option<Duration> {
@@ -32,13 +51,18 @@ impl Event for Task {
     }
 
     fn fails_quietly(&self) -> bool {
-        matches!(self, Task::Hear(_))
+        matches!(self, Task::Hear(_) | Task::Notice(Notice::Dear(..)))
     }
 }
 
 #[derive(PartialEq, Eq, Debug)]
 pub enum Gift {
     Send(Lane, Vec<u8>),
+    /// A Mesa packet.
+    Push(Vec<Lane>, Vec<u8>),
+    Nail(Ship, Vec<Lane>),
+    /// The ship's sponsors.
+    Saxo(Vec<Ship>),
     /// The domains of galaxies.
     Turf(Vec<String>),
 }
@@ -55,6 +79,16 @@ impl Gift {
             let (lane, packet) = data.cell()?;
             let packet = packet.atom()?.bytes().to_vec();
             Ok(Lane::read(lane)?.map(|lane| Gift::Send(lane, packet)))
+        } else if tag.is("push") {
+            let (list, packet) = data.cell()?;
+            let packet = packet.atom()?.bytes().to_vec();
+            Ok(Some(Gift::Push(lanes(list, Lane::read_mesa)?, packet)))
+        } else if tag.is("nail") {
+            let (who, list) = data.cell()?;
+            Ok(Some(Gift::Nail(ship(who)?, lanes(list, Lane::read)?)))
+        } else if tag.is("saxo") {
+            let sponsors: Result<Vec<Ship>, _> = data.items().map(|who| ship(who?)).collect();
+            Ok(Some(Gift::Saxo(sponsors?)))
         } else if tag.is("turf") {
             let domains: Result<Vec<String>, _> = data.items().map(|turf| domain(turf?)).collect();
             Ok(Some(Gift::Turf(domains?)))
@@ -64,41 +98,25 @@ impl Gift {
     }
 }
 
+fn ship(noun: Noun<'_>) -> Result<Ship, Mismatch> {
+    noun.atom()?.u128().map(Ship)
+}
+
+/// Those that lead nowhere are left out.
+fn lanes(
+    list: Noun<'_>,
+    read: fn(Noun<'_>) -> Result<Option<Lane>, Mismatch>,
+) -> Result<Vec<Lane>, Mismatch> {
+    (list
+        .items()
+        .filter_map(|lane| lane.and_then(read).transpose()))
+    .collect()
+}
+
 /// A turf lists a domain's labels from the top down.
 fn domain(turf: Noun<'_>) -> Result<String, Mismatch> {
     let labels = turf.items().map(|label| Ok(label?.atom()?.text()));
     let mut labels: Vec<String> = labels.collect::<Result<_, Mismatch>>()?;
     labels.reverse();
     Ok(labels.join("."))
-}
-
-pub fn ask_version(heap: &Heap) -> Noun<'_> {
-    ask(heap, &["protocol", "version"])
-}
-
-pub fn version(found: Noun<'_>) -> Option<u8> {
-    let version = answer(found)?.u64().ok()?;
-    (version < 8).then_some(version as u8)
-}
-
-pub fn ask_lanes(heap: &Heap, ship: Ship) -> Noun<'_> {
-    ask(heap, &["peers", &ship.to_string(), "forward-lane"])
-}
-
-pub fn lanes(found: Noun<'_>) -> Option<Vec<Lane>> {
-    let lanes = answer(found)?.items();
-    let lanes = lanes.filter_map(|lane| lane.and_then(Lane::read).transpose());
-    lanes.collect::<Result<_, _>>().ok()
-}
-
-fn ask<'h>(heap: &'h Heap, path: &[&str]) -> Noun<'h> {
-    heap.noun((0, false, "once", "ax", "", heap.list(path.iter().copied())))
-}
-
-/// The value in `[%noun value]`, which Arvo wraps with the full path as `[%omen path %noun value]`.
-fn answer(found: Noun<'_>) -> Option<Noun<'_>> {
-    let is_wrapped = found.head().ok()?.is("omen");
-    let cask = if is_wrapped { found.at(7).ok()? } else { found };
-    let (mark, value) = cask.cell().ok()?;
-    mark.is("noun").then_some(value)
 }

@@ -9,12 +9,13 @@ use std::time::Duration;
 
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep};
-use vere_ames::{Heard, Lane, Node, Packet, Reach, Verdict};
+use vere_ames::{Answer, Heard, Hunk, Lane, Node, Notice, Packet, Question, Reach, Stun, Verdict};
 use vere_noun::{Heap, Ship};
 
-use super::cards::{self, Gift, Task};
+use super::cards::{Gift, Task};
 use super::network::Network;
 use super::serve::{Kernel, PACKETS_IN_FLIGHT, Server};
+use super::{nat, peeks};
 use crate::ship::Event;
 
 const PLANET: Ship = Ship(0x1_0100);
@@ -47,6 +48,7 @@ impl Network for Flaky {
         self.incoming.fetch_sub(1, Relaxed);
         let packet = Packet {
             reserved: 0,
+            is_fine: false,
             version: 0,
             origin: None,
             ticks: 0,
@@ -82,7 +84,9 @@ impl Kernel for Stuck {
         pending()
     }
 
-    async fn lanes(&self, _: Ship) -> Option<Vec<Lane>> {
+    async fn tell(&self, _: Notice) {}
+
+    async fn ask(&self, _: Question) -> Answer {
         pending().await
     }
 }
@@ -111,7 +115,7 @@ async fn run(outage_seconds: u64, incoming: usize) -> (Server<Flaky, Stuck>, Vec
     };
     let node = Node::new(PLANET, Reach::Internet, 5000);
     let note = |text| notes.lock().unwrap().push(text);
-    tokio::join!(server.serve(node, gifts, note), kernel);
+    tokio::join!(server.serve(node, gifts, mpsc::channel(1).1, note), kernel);
     (server, notes.into_inner().unwrap())
 }
 
@@ -158,7 +162,14 @@ fn effects_are_read_and_unknown_ones_are_left() {
     let effect = read("[/newt/a %turf ~[/org/urbit /test/b/a]]");
     assert_eq!(effect, Ok(Some(turf)));
     assert_eq!(read("[/newt/a %send [0 256] 'hi']"), Ok(None));
-    assert_eq!(read("[/newt/a %saxo ~]"), Ok(None));
+    assert_eq!(read("[/newt/a %stub 1 2]"), Ok(None));
+    let saxo = Gift::Saxo(vec![Ship(256), Ship(0)]);
+    assert_eq!(read("[/newt/a %saxo ~[256 0]]"), Ok(Some(saxo)));
+    let lanes = vec![Lane::Address(FRIEND), Lane::Galaxy(3)];
+    let effect = read("[/newt/a %nail 256 ~[[1 0xfa0.c000.0202] [0 3]]]");
+    assert_eq!(effect, Ok(Some(Gift::Nail(Ship(256), lanes.clone()))));
+    let effect = read("[/newt/a %push ~[[%if 0xc000.0202 4000] [%is 1 1] 256 3] 'hi']");
+    assert_eq!(effect, Ok(Some(Gift::Push(lanes, b"hi".to_vec()))));
     assert_eq!(read("[/khan %send [0 1] 'hi']"), Ok(None));
     assert!(read("[/newt/a %send 1 'hi']").is_err());
 }
@@ -168,11 +179,11 @@ fn answers_are_read_and_strange_ones_are_none() {
     let heap = Heap::new(1 << 20).unwrap();
     let noun = |text: &str| heap.parse(text).unwrap();
     let versions = ["[%noun 7]", "[%noun 8]", "[%count 1]", "[%noun 1 1]"];
-    let versions = versions.map(|text| cards::version(noun(text)));
+    let versions = versions.map(|text| peeks::version(noun(text)));
     assert_eq!(versions, [Some(7), None, None, None]);
-    let lanes = cards::lanes(noun("[%omen /ax %noun ~[[0 256] [0 3]]]"));
+    let lanes = peeks::lanes(noun("[%omen /ax %noun ~[[0 256] [0 3]]]"));
     assert_eq!(lanes, Some(vec![Lane::Galaxy(3)]));
-    assert_eq!(cards::lanes(noun("[%noun 5]")), None);
+    assert_eq!(peeks::lanes(noun("[%noun 5]")), None);
 }
 
 #[test]
@@ -182,8 +193,47 @@ fn a_packet_is_a_hear_with_a_time_limit() {
         from: FRIEND,
         sender: PLANET,
         bytes: b"hi".to_vec(),
+        token: None,
     });
     let expected = heap.parse("[/a/ames %hear [1 0xfa0.c000.0202] 'hi']");
     assert_eq!(task.ovum(&heap), expected.unwrap());
     assert_eq!(task.time_limit(), Some(Duration::from_secs(120)));
+}
+
+#[test]
+fn notices_are_cards_of_the_vane() {
+    let heap = Heap::new(1 << 20).unwrap();
+    for (notice, card) in [
+        (Notice::Stun(Stun::Fail, 3, FRIEND), "%stun %fail 3"),
+        (Notice::Dear(Ship(256), FRIEND), "%dear 256"),
+    ] {
+        let expected = heap.parse(&format!("[/a/ames {card} 1 0xfa0.c000.0202]"));
+        assert_eq!(Task::Notice(notice).ovum(&heap), expected.unwrap());
+    }
+}
+
+#[test]
+fn a_stranger_peeks_as_the_public_and_each_knot_stays_a_knot() {
+    let heap = Heap::new(1 << 20).unwrap();
+    let (first, path) = (1_003_521, b"c//a b".to_vec());
+    let peek = peeks::ask(&heap, PLANET, &Question::Hunk(Hunk { first, path }));
+    let expected = "[~ 1 %once %ax 0 ~[%fine %hunk '1.003.521' '4.096' %c 0 'a b']]";
+    assert_eq!(peek, heap.parse(expected).unwrap());
+}
+
+#[test]
+fn the_router_is_that_of_the_best_default_route() {
+    let route = |to: &str, gateway: [u8; 4], metric: u32| {
+        let gateway = u32::from_ne_bytes(gateway);
+        format!("eth0\t{to}\t{gateway:08X}\t0003\t0\t0\t{metric}\t{to}\t0\t0\t0\n")
+    };
+    let routes = [
+        "Iface\tDestination\tGateway \tFlags\tRefCnt\tUse\tMetric\tMask\n".into(),
+        route("000000FF", [192, 0, 2, 3], 0),
+        route("00000000", [192, 0, 2, 2], 600),
+        route("00000000", [192, 0, 2, 1], 100),
+    ];
+    assert_eq!(nat::default_gateway(&routes.concat()), Some(*ZOD.ip()));
+    assert_eq!(nat::default_gateway(&routes[..2].concat()), None);
+    assert_eq!(nat::default_gateway(&route("00000000", [0; 4], 0)), None);
 }
