@@ -29,3 +29,10 @@ pub fn isolated(module: &str, name: &str, body: impl FnOnce()) {
     print!("{out}{err}");
     assert!(output.status.success() && out.contains("1 passed"));
 }
+
+/// Changes the network of a test that is [`isolated`].
+pub fn ip(arguments: &str) {
+    assert!(env::var_os(OUTSIDE).is_some());
+    let status = Command::new("ip").args(arguments.split(' ')).status();
+    assert!(status.unwrap().success(), "ip {arguments}");
+}

@@ -2,6 +2,8 @@
 
 mod brass;
 mod isolation;
+mod k408;
+mod lan;
 mod peer;
 mod ports;
 mod relay;

@@ -62,3 +62,32 @@ fn a_galaxy_hears_its_own_packets_and_passes_on_the_rest() {
     wait_until(|| hears(&home, &name) > 0, || "no %hear".into());
     assert_eq!(hears(&home, &name), 1);
 }
+
+#[test]
+fn a_galaxy_answers_a_thousand_stun_requests_and_logs_nothing() {
+    let home = Home::with_ship();
+    let mut ship = home.start("--ames-port 0");
+    ship.echo("up");
+    let (client, events) = (socket(0).unwrap(), home.tags());
+    let port = home.json("info zod --json")["ports"]["ames"].as_u64();
+    client.connect(("127.0.0.1", port.unwrap() as u16)).unwrap();
+
+    let cookie = [0x21, 0x12, 0xa4, 0x42];
+    let port = (client.local_addr().unwrap().port() ^ 0x2112).to_be_bytes();
+    let address = [&[0, 0x20, 0, 8, 0, 1][..], &port, &[0x5e, 0x12, 0xa4, 0x43]].concat();
+    let transactions: Vec<String> = (0..1000).map(|number| format!("{number:12}")).collect();
+    for burst in transactions.chunks(50) {
+        for transaction in burst {
+            let request = [&[0, 1, 0, 0], &cookie, transaction.as_bytes()].concat();
+            client.send(&request).unwrap();
+        }
+        for transaction in burst {
+            let mut response = [0; 100];
+            assert_eq!(client.recv(&mut response).unwrap(), 40);
+            let expected = [&[1, 1, 0, 20], &cookie, transaction.as_bytes(), &address];
+            assert_eq!(response[..32], expected.concat());
+        }
+    }
+    ship.end_by(Signal::TERM).ok();
+    assert_eq!(home.tags(), events);
+}
