@@ -10,9 +10,9 @@ const WISH_AXIS: u64 = 10;
 const PEEK_AXIS: u64 = 22;
 const POKE_AXIS: u64 = 23;
 
-/// A snapshot holds `[%kernel version core registrations]`.
+/// A snapshot holds `[%kernel 2 core registrations memos]`. Version 1 had no memos.
 const SNAPSHOT_TAG: &str = "kernel";
-const SNAPSHOT_VERSION: u64 = 1;
+const SNAPSHOT_VERSION: u64 = 2;
 
 /// A kernel and the machine that runs it. Only a successful poke changes it.
 ///
@@ -79,23 +79,26 @@ impl Kernel {
         }
     }
 
-    /// The noun to save in a snapshot: the kernel and its jets' registrations.
+    /// The noun to save in a snapshot: the kernel, its jets' registrations, and what `%memo`
+    /// hints have asked to have remembered across events.
     pub fn snapshot(&self) -> Root {
         let registrations = self.machine.registrations();
-        self.heap()
-            .root((SNAPSHOT_TAG, SNAPSHOT_VERSION, &self.core, registrations))
+        let parts = (&self.core, registrations, &self.machine.memos());
+        self.heap().root((SNAPSHOT_TAG, SNAPSHOT_VERSION, parts))
     }
 
     /// Resumes from what [`snapshot`](Self::snapshot) gave, in the machine's heap.
     pub fn restore(mut machine: Machine, saved: &Root) -> Result<Kernel, RestoreError> {
         let heap = machine.heap();
         let [tag, version, rest] = heap.get(saved).tuple()?;
-        let (core, registrations) = match (tag.is(SNAPSHOT_TAG), version.u64()?) {
-            (true, SNAPSHOT_VERSION) => rest.cell()?,
+        let [core, registrations, memos] = match (tag.is(SNAPSHOT_TAG), version.u64()?) {
+            (true, 1) => [rest.head()?, rest.tail()?, heap.cell(0, 0)],
+            (true, SNAPSHOT_VERSION) => rest.tuple()?,
             (true, newer) if newer > SNAPSHOT_VERSION => return Err(RestoreError::Newer(newer)),
             _ => return Err(RestoreError::Malformed),
         };
-        let (core, registrations) = (heap.root(core), heap.root(registrations));
+        let [core, registrations, memos] = [core, registrations, memos].map(|part| heap.root(part));
+        machine.restore_memos(&memos)?;
         machine.restore_registrations(&registrations)?;
         Ok(Kernel::new(machine, core))
     }

@@ -3,6 +3,8 @@
 //! A table serves every level of virtualization. A product that read the namespace is good only
 //! under the same scry gates, so it never outlasts the event, whatever its hint asks.
 
+use std::cell::Cell;
+
 use hashbrown::HashTable;
 use vere_noun::raw::{Generation, Word};
 use vere_noun::{Heap, Mismatch, Noun, Root};
@@ -35,7 +37,7 @@ struct Table {
     /// How many entries come from computations that have ended well.
     settled: usize,
     /// The first so many entries as a list of `[hash subject formula product]`, newest first.
-    saved: Option<(Word, usize)>,
+    saved: Cell<Option<(Word, usize)>>,
     /// A list like that from a snapshot. It is read when the table is first used, so that starting
     /// a ship does not page it in.
     unread: Option<Word>,
@@ -54,7 +56,10 @@ pub(super) unsafe fn hash(heap: &Heap, key: [Word; 2]) -> u32 {
 
 impl Table {
     fn clear(&mut self) {
-        if self.entries.capacity() > KEPT_ENTRIES || self.saved.is_some() || self.unread.is_some() {
+        if self.entries.capacity() > KEPT_ENTRIES
+            || self.saved.get().is_some()
+            || self.unread.is_some()
+        {
             *self = Table::default();
         } else if !self.entries.is_empty() {
             self.retain(|_, _| false);
@@ -65,8 +70,9 @@ impl Table {
         let (mut position, mut settled) = (0, 0);
         self.entries.retain_mut(|entry| {
             let is_kept = keep(position, entry);
-            let is_saved = self.saved.is_some_and(|saved| position < saved.1);
-            self.saved = self.saved.filter(|_| is_kept || !is_saved);
+            if !is_kept {
+                self.saved.get_mut().take_if(|saved| position < saved.1);
+            }
             settled += usize::from(is_kept && position < self.settled);
             position += 1;
             is_kept
@@ -121,7 +127,7 @@ impl Table {
         self.entries = entries.collect();
         self.entries.reverse();
         self.settled = self.entries.len();
-        self.saved = Some((list, self.settled));
+        self.saved.set(Some((list, self.settled)));
         self.retain(|_, _| true);
     }
 
@@ -146,13 +152,13 @@ impl Table {
         Some(&mut self.entries[position as usize])
     }
 
-    fn save<'h>(&mut self, heap: &'h Heap) -> Noun<'h> {
+    fn save<'h>(&self, heap: &'h Heap) -> Noun<'h> {
         // SAFETY: collections visit all the table's words.
         let noun = |word: Word| unsafe { heap.wrap(word) };
         if let Some(list) = self.unread {
             return noun(list);
         }
-        let (older, count) = self.saved.unwrap_or((Word::ZERO, 0));
+        let (older, count) = self.saved.get().unwrap_or((Word::ZERO, 0));
         let list = self.entries[count..]
             .iter()
             .fold(noun(older), |rest, entry| {
@@ -166,7 +172,7 @@ impl Table {
                     rest,
                 )
             });
-        self.saved = Some((list.word(), self.entries.len()));
+        self.saved.set(Some((list.word(), self.entries.len())));
         list
     }
 }
@@ -207,6 +213,7 @@ impl Memos {
         for table in &mut self.0 {
             let lists = table
                 .saved
+                .get_mut()
                 .iter_mut()
                 .map(|saved| &mut saved.0)
                 .chain(&mut table.unread);
@@ -225,8 +232,8 @@ impl Memos {
     }
 
     /// `[lasting builds]`.
-    pub(super) fn save(&mut self, heap: &Heap) -> Root {
-        let [_, lasting, builds] = &mut self.0;
+    pub(super) fn save(&self, heap: &Heap) -> Root {
+        let [_, lasting, builds] = &self.0;
         heap.root((lasting.save(heap), builds.save(heap)))
     }
 

@@ -221,7 +221,7 @@ impl Machine {
 
     /// What `%memo` hints have asked to have remembered across events, as a noun to save beside
     /// the kernel. It shares all that has not changed with the last one given.
-    pub fn memos(&mut self) -> Root {
+    pub fn memos(&self) -> Root {
         self.memos.save(&self.heap)
     }
 

@@ -213,8 +213,8 @@ fn a_snapshot_restores_in_another_heap() {
         (kernel.mug(), BOOTED)
     );
     assert_eq!(
-        restore(&jam("[%kernel 2 0]")).err(),
-        Some(RestoreError::Newer(2))
+        restore(&jam("[%kernel 3 0]")).err(),
+        Some(RestoreError::Newer(3))
     );
     assert_eq!(
         restore(&jam("[%other 1 0 0]")).err(),
