@@ -46,7 +46,8 @@ fn read(path: Option<&Path>) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(bytes: &[u8]) -> Result<String> {
+/// Text with LF line ends and no byte-order mark.
+pub fn decode(bytes: &[u8]) -> Result<String> {
     // Programs begin with ASCII, so the zeros of UTF-16 give it away even with no mark.
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => bail!("it is UTF-32; save it as UTF-8"),

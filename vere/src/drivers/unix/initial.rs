@@ -12,7 +12,12 @@ use crate::output;
 
 /// Replaces the boot event that fills %base by one that has the files of `folder`.
 pub fn replace_base(heap: &Heap, events: &mut [Root], folder: &Path) -> Result<()> {
-    let files = read(folder).with_context(|| format!("cannot take %base from {folder:?}"))?;
+    let files = read_desk(folder).with_context(|| format!("cannot take %base from {folder:?}"))?;
+    let files = files.into_iter().map(|(path, bytes)| Change {
+        path,
+        bytes: Some(bytes),
+    });
+    let files: Vec<Change> = files.collect();
     let event = events.iter_mut().find(|event| fills_base(heap.get(event)));
     let event = event.context("this pill has no %base for a folder to replace")?;
     let date = heap.get(event).head()?;
@@ -32,7 +37,8 @@ fn fills_base(event: Noun<'_>) -> bool {
     card.is_ok_and(|[_, _, tag, desk, _]| tag.is("into") || (tag.is("park") && desk.is("base")))
 }
 
-fn read(folder: &Path) -> Result<Vec<Change>> {
+/// Each file of a folder that Clay can hold, with its path there. Others get a warning.
+pub fn read_desk(folder: &Path) -> Result<Vec<(Vec<String>, Vec<u8>)>> {
     let folder = folder.canonicalize()?;
     let name = folder.file_name().and_then(|name| name.to_str());
     let (parent, name) = folder.parent().zip(name).context("it has no plain name")?;
@@ -47,15 +53,12 @@ fn read(folder: &Path) -> Result<Vec<Change>> {
     );
 
     let mut room = LIMIT_CHANGE_BYTES;
-    let change = |place: &String| {
+    let file = |place: &String| {
         let bytes = scan::read(&parent.join(place)).with_context(|| place.clone())?;
         room = room
             .checked_sub(bytes.len() as u64)
             .context("it holds over 512 MiB")?;
-        Ok(Change {
-            path: names::path(name, place),
-            bytes: Some(bytes),
-        })
+        Ok((names::path(name, place), bytes))
     };
-    listing.files.iter().map(change).collect()
+    listing.files.iter().map(file).collect()
 }

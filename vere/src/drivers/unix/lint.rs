@@ -1,7 +1,7 @@
 //! What editors put in files that Hoon's parser rejects with no more than a line and a column.
 
 /// The marks whose text Clay parses as Hoon.
-const MARKS: [&str; 5] = ["hoon", "bill", "kelvin", "ship", "docket-0"];
+pub const MARKS: [&str; 5] = ["hoon", "bill", "kelvin", "ship", "docket-0"];
 
 /// What is wrong with a file, each as words to follow "it has".
 pub fn faults(mark: &str, bytes: &[u8]) -> Vec<String> {

@@ -24,7 +24,8 @@ use vere_noun::{Mismatch, Noun};
 
 use crate::ship::{Context, Driver, Handle, Outcome, Port, Registry};
 use cards::{Change, Effect, Promised, Task};
-pub use initial::replace_base;
+pub use initial::{read_desk, replace_base};
+pub use lint::MARKS as HOON_MARKS;
 use mount::{Mount, Offer};
 
 const LIMIT_FILE_BYTES: u64 = 256 << 20;

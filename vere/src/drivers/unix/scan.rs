@@ -104,7 +104,7 @@ impl Walk<'_> {
         // What came from Clay goes back to it, whatever its name.
         let is_known_file = self.ledger.entries.contains_key(place);
         let is_known_folder = self.ledger.has_under(place);
-        if name.starts_with('.') && !is_known_file && !is_known_folder {
+        if name.starts_with('.') && !is_root && !is_known_file && !is_known_folder {
             return Ok(());
         }
         let is_folder = follow(&path)?.is_dir();
