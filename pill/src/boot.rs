@@ -51,7 +51,7 @@ impl Pill {
         self.events_for(heap, birth, key.dawn(heap))
     }
 
-    fn events_for<'h>(
+    pub(crate) fn events_for<'h>(
         &self,
         heap: &'h Heap,
         birth: &Birth,
@@ -69,6 +69,7 @@ impl Pill {
             heap.noun((wire, "wack", &birth.entropy[..])),
         ];
         ova.extend(self.modules.iter().map(|ovum| heap.get(ovum)));
+        ova.extend(self.fore.iter().map(|ovum| heap.get(ovum)));
         let terminal = heap.list(["d", "term", "1"]);
         ova.push(heap.noun((terminal, "boot", is_lite, identity)));
         ova.extend(self.userspace.iter().map(|ovum| heap.get(ovum)));
@@ -83,7 +84,9 @@ impl Pill {
     /// A kernel with no identity, for [`Kernel::eval`] and [`Kernel::wish`].
     ///
     /// An ivory pill gives one at once. A brass pill must first compile its sources.
-    pub fn start(self, machine: Machine) -> Result<Kernel, PillError> {
+    pub fn start(self, mut machine: Machine) -> Result<Kernel, PillError> {
+        self.source_kelvins(machine.heap()).check()?;
+        self.trust_cache(&mut machine);
         let mut kernel = Kernel::boot(machine, &self.lifecycle).map_err(PillError::Boot)?;
         for ovum in &self.modules {
             let event = kernel

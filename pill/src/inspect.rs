@@ -42,7 +42,7 @@ pub fn inspect(machine: Machine, bytes: &[u8]) -> Result<Summary, PillError> {
     let digest = Sha256::digest(bytes);
     let mut summary = Summary {
         format: pill.name.clone(),
-        cache_entries: pill.cache_entries,
+        cache_entries: (pill.cache.as_ref()).map(|cache| heap.get(cache).items().flatten().count()),
         kelvins: pill.source_kelvins(heap),
         desks: pill.cards(heap).filter_map(desk).collect(),
         bytes: bytes.len() as u64,
@@ -65,19 +65,27 @@ impl Pill {
             else {
                 continue;
             };
-            let layers = [
-                (&mut kelvins.zuse, "zuse", "++  zuse  %"),
-                (&mut kelvins.lull, "lull", "++  lull  %"),
-                (&mut kelvins.arvo, "arvo", "++  arvo  %"),
-                (&mut kelvins.hoon, "hoon", "=>  %"),
-            ];
-            for (kelvin, layer, prefix) in layers {
-                if sys.is("sys") && name.is(layer) {
-                    *kelvin = kelvin.or_else(|| number_after(prefix, &source.bytes()));
-                }
+            if sys.is("sys")
+                && let Ok(name) = name.atom()
+            {
+                kelvins.read(&name.text(), &source.bytes());
             }
         }
         kelvins
+    }
+}
+
+impl Kelvins {
+    /// Takes the kelvin that the source of a layer states, unless that layer's is known.
+    pub(crate) fn read(&mut self, layer: &str, source: &[u8]) {
+        let (kelvin, prefix) = match layer {
+            "zuse" => (&mut self.zuse, "++  zuse  %"),
+            "lull" => (&mut self.lull, "++  lull  %"),
+            "arvo" => (&mut self.arvo, "++  arvo  %"),
+            "hoon" => (&mut self.hoon, "=>  %"),
+            _ => return,
+        };
+        *kelvin = kelvin.or_else(|| number_after(prefix, source));
     }
 }
 

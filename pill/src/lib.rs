@@ -20,6 +20,7 @@
 //! ```
 
 mod boot;
+pub mod build;
 mod eval;
 mod file;
 mod goof;
@@ -28,6 +29,7 @@ mod inspect;
 mod kelvin;
 mod kernel;
 mod pill;
+mod prop;
 pub mod starter;
 mod tank;
 #[cfg(feature = "testing")]
@@ -41,4 +43,5 @@ pub use inspect::{Desk, Summary, inspect};
 pub use kelvin::{Downgrade, KELVINS, Kelvins, check_wend, wyrd};
 pub use kernel::{Kernel, Outcome, RestoreError};
 pub use pill::Pill;
+pub use prop::{Prop, PropError};
 pub use tank::wash;

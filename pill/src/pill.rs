@@ -6,6 +6,7 @@
 //! [%cash [name lifecycle modules userspace] cache]
 //! ```
 
+use vere_nock::Machine;
 use vere_noun::{Heap, Noun, Root, printable};
 
 use crate::PillError;
@@ -25,8 +26,10 @@ pub struct Pill {
     pub(crate) modules: Vec<Root>,
     /// The `[wire card]` events that install desks.
     pub(crate) userspace: Vec<Root>,
-    /// The size of a `%cash` pill's cache. The cache only saves time, and is not used.
-    pub(crate) cache_entries: Option<usize>,
+    /// The `[wire card]` events of `%fore` props.
+    pub(crate) fore: Vec<Root>,
+    /// A `%cash` pill's list of `[[subject formula] product]`.
+    pub(crate) cache: Option<Root>,
 }
 
 impl Pill {
@@ -51,14 +54,32 @@ impl Pill {
         if lifecycle.is_zero() {
             return Err(PillError::Malformed("it has no boot formula"));
         }
-        let is_ovum = |event: Noun<'_>| event.tuple::<3>().is_ok();
         Ok(Pill {
             name: short_name(name).ok_or(PillError::Malformed("its name is not a term"))?,
             is_ivory,
             lifecycle: events(lifecycle, |_| true)?,
             modules: events(modules, is_ovum)?,
             userspace: events(userspace, is_ovum)?,
-            cache_entries: cache.map(|cache| cache.items().flatten().count()),
+            fore: Vec::new(),
+            cache: cache.map(|cache| heap.root(cache)),
+        })
+    }
+
+    /// Has the machine remember a `%cash` pill's cache. Checking it would take the time that it
+    /// saves; a replay from the start of the log does check it. As in C Vere, a cache of the
+    /// wrong shape is left out, and then this gives false.
+    pub fn trust_cache(&self, machine: &mut Machine) -> bool {
+        let Some(cache) = &self.cache else {
+            return true;
+        };
+        let heap = machine.heap();
+        let entries = heap.get(cache).items().map(|entry| {
+            let (key, product) = entry?.cell()?;
+            key.cell().map(|_| (heap.root(key), heap.root(product)))
+        });
+        entries.collect::<Result<Vec<_>, _>>().is_ok_and(|entries| {
+            let mut entries = entries.iter();
+            entries.all(|(key, product)| machine.trust_memo(key, product).is_ok())
         })
     }
 
@@ -80,7 +101,14 @@ pub(crate) fn short_name(name: Noun<'_>) -> Option<String> {
     (bytes.len() <= 256).then(|| printable(&bytes))
 }
 
-fn events(list: Noun<'_>, is_event: fn(Noun<'_>) -> bool) -> Result<Vec<Root>, PillError> {
+pub(crate) fn is_ovum(event: Noun<'_>) -> bool {
+    event.tuple::<3>().is_ok()
+}
+
+pub(crate) fn events(
+    list: Noun<'_>,
+    is_event: fn(Noun<'_>) -> bool,
+) -> Result<Vec<Root>, PillError> {
     if list.items().nth(LIMIT_EVENTS).is_some() {
         return Err(PillError::Malformed("it has over 10,000 events"));
     }

@@ -9,9 +9,19 @@ use super::{Home, pill};
 impl Home {
     /// Adds a stopped fake ship of brass-417.pill, in a folder of the ship's name.
     pub fn add_brass_ship(&self, ship: &str) {
+        self.add_ship(ship, "brass-417.pill", "booted");
+    }
+
+    /// The same, of cash-408.pill.
+    pub fn add_408_ship(&self, ship: &str) {
+        self.add_ship(ship, "cash-408.pill", "booted-408");
+    }
+
+    /// The same, of any pill. Ships of one pill are kept in one `folder`.
+    pub fn add_ship(&self, ship: &str, pill_name: &str, folder: &str) {
         let (pill, folder) = (
-            pill("brass-417.pill"),
-            Path::new(env!("CARGO_TARGET_TMPDIR")).join("booted"),
+            pill(pill_name),
+            Path::new(env!("CARGO_TARGET_TMPDIR")).join(folder),
         );
         fs::create_dir_all(&folder).unwrap();
         let (lock, booted) = (

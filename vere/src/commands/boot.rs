@@ -10,7 +10,7 @@ use vere_noun::{Date, Root};
 use vere_persistence::{Identity, Pier, Record};
 use vere_pill::Birth;
 
-use super::pill::PillFile;
+use super::pill::{PillFile, Props};
 use crate::progress::Progress;
 use crate::ship::{self, Activity, Options, Stopped, Store};
 use crate::state::{Player, State};
@@ -32,6 +32,8 @@ pub struct Args {
     /// Fill %base from this folder, in place of the pill's files
     #[arg(long, value_name = "DIR")]
     arvo: Option<PathBuf>,
+    #[command(flatten)]
+    props: Props,
     #[command(flatten)]
     pub options: Options,
 }
@@ -63,9 +65,17 @@ fn boot(
     file: PillFile,
     activity: &Arc<Activity>,
 ) -> Result<(State, Identity, Vec<Record>)> {
-    let heap = args.options.memory.heap()?;
-    let pill = file.parse(&heap)?;
-    let chosen = args.identity.choose(&pill, &heap, &args.options)?;
+    let mut machine = engine::machine(args.options.memory.heap()?, false)?;
+    let mut pill = file.parse(machine.heap())?;
+    if !pill.trust_cache(&mut machine) {
+        output::note("warning: the pill's cache is damaged, so this boot will be slow");
+    }
+    let heap = machine.heap();
+    for prop in args.props.obtain(heap, args.options.offline)? {
+        output::note(format_args!("boot: adding the prop %{}", prop.name()));
+        pill.add_prop(prop);
+    }
+    let chosen = args.identity.choose(&pill, heap, &args.options)?;
     let ship = chosen.ship();
     let mut birth = Birth {
         ship,
@@ -74,10 +84,10 @@ fn boot(
         verbose: args.options.verbose,
     };
     getrandom::fill(&mut birth.entropy).context("cannot get entropy from the system")?;
-    let mut events = file.named(chosen.boot_events(&pill, &heap, &birth))?;
+    let mut events = file.named(chosen.boot_events(&pill, heap, &birth))?;
     drop((file, pill));
     if let Some(folder) = &args.arvo {
-        crate::drivers::unix::replace_base(&heap, &mut events.events, folder)?;
+        crate::drivers::unix::replace_base(heap, &mut events.events, folder)?;
     }
     let identity = Identity {
         ship: ship.0,
@@ -100,7 +110,7 @@ fn boot(
         check_jets: false,
     };
     let failed = "the boot failed, and no pier was made";
-    let state = player.lifecycle(engine::machine(heap, false)?, events.lifecycle);
+    let state = player.lifecycle(machine, events.lifecycle);
     let mut state = state.context(failed)?;
     for event in events.events {
         player.poke(&mut state, event).context(failed)?;

@@ -1,7 +1,9 @@
 //! `vere pill`, and finding the pill that another command names.
 
+mod build;
 mod checksum;
 mod download;
+mod props;
 
 use std::path::{Path, PathBuf};
 
@@ -15,6 +17,7 @@ use crate::drivers::iris::client::parse_url;
 use crate::engine::{self, Memory};
 use crate::output;
 use checksum::Checksum;
+pub use props::Props;
 
 /// Where C Vere 4.5 gets the pill for a new ship.
 const OFFICIAL_PILL: &str = "https://bootstrap.urbit.org/urbit-v4.5.pill";
@@ -38,16 +41,26 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Make a pill from a base desk, using another pill's compiler
+    Build(build::Args),
 }
 
 pub fn run(command: Command) -> Result<()> {
-    let Command::Inspect {
-        pill,
-        sha256,
-        offline,
-        json,
-    } = command;
-    let file = PillFile::obtain(Some(&pill), sha256.as_deref(), offline)?;
+    match command {
+        Command::Inspect {
+            pill,
+            sha256,
+            offline,
+            json,
+        } => inspect(
+            &PillFile::obtain(Some(&pill), sha256.as_deref(), offline)?,
+            json,
+        ),
+        Command::Build(args) => build::run(args),
+    }
+}
+
+fn inspect(file: &PillFile, json: bool) -> Result<()> {
     let machine = engine::machine(Memory::DEFAULT.heap()?, false)?;
     let summary = file.named(vere_pill::inspect(machine, &file.bytes))?;
     let desks = summary.desks.iter().map(|desk| match json {

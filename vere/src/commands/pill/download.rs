@@ -52,14 +52,7 @@ pub fn obtain(url: &Url, checksum: Option<&Checksum>, offline: bool) -> Result<V
         "it must be downloaded, which --offline forbids; pass --pill FILE, or leave out --offline"
     );
 
-    output::note(format_args!("downloading {}", shown(url)));
-    let mut runtime = tokio::runtime::Builder::new_current_thread();
-    let runtime = runtime.enable_all().build()?;
-    let limits = Limits { offline, ..LIMITS };
-    let bytes = runtime.block_on(download(url.clone(), checksum.is_some(), limits));
-    // A look-up that has timed out may still hold a thread.
-    runtime.shutdown_background();
-    let bytes = verified(bytes?, checksum)?;
+    let bytes = verified(fetch(url, checksum.is_some(), offline)?, checksum)?;
 
     let path = cached.context("there is no home folder");
     match path.and_then(|path| store(&path, &bytes).map(|()| path)) {
@@ -69,6 +62,30 @@ pub fn obtain(url: &Url, checksum: Option<&Checksum>, offline: bool) -> Result<V
         )),
     }
     Ok(bytes)
+}
+
+/// The prop at `url`. Props are not cached, since one address serves each new release of a desk.
+pub fn prop(url: &Url, offline: bool) -> Result<Vec<u8>> {
+    ensure!(
+        url.scheme() == "https" || is_loopback(url),
+        "a prop can be changed on its way over plain http; use https, or pass --prop-file"
+    );
+    ensure!(
+        !offline || is_loopback(url),
+        "it must be downloaded, which --offline forbids; pass --prop-file, or leave out --offline"
+    );
+    fetch(url, false, offline)
+}
+
+fn fetch(url: &Url, has_checksum: bool, offline: bool) -> Result<Vec<u8>> {
+    output::note(format_args!("downloading {}", shown(url)));
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    let runtime = runtime.enable_all().build()?;
+    let limits = Limits { offline, ..LIMITS };
+    let bytes = runtime.block_on(download(url.clone(), has_checksum, limits));
+    // A look-up that has timed out may still hold a thread.
+    runtime.shutdown_background();
+    bytes
 }
 
 /// Parsing comes first, because it can say what arrived in place of a pill.
@@ -112,7 +129,7 @@ async fn download(mut url: Url, has_checksum: bool, limits: Limits) -> Result<Ve
                 url = next;
             }
             _ => bail!(
-                "the server answered {}, with an error page and no pill; check the address",
+                "the server answered {}, with an error page; check the address",
                 response.status
             ),
         }
