@@ -6,12 +6,22 @@ use vere_nock::jet::{Bail, Body, Calls, Jet, Pure, Slot};
 
 pub(crate) type Roots = &'static [&'static str];
 
-/// Every Hoon kelvin that the table knows.
-pub(crate) const HOON: Roots = &["k140", "k135"];
-/// For arms that later kelvins drop, move or change, or that have not been compared with theirs.
-pub(crate) const HOON_140: Roots = &["k140"];
-/// For arms that Hoon 140 has elsewhere.
-pub(crate) const HOON_135: Roots = &["k135"];
+/// Every Hoon kelvin that the table knows, the oldest first.
+pub(crate) const HOON: Roots = &["k140", "k139", "k138", "k137", "k136", "k135"];
+const OLDEST: usize = 140;
+
+/// For an arm that came with `kelvin`: that one and the newer ones, which have smaller numbers.
+pub(crate) const fn since(kelvin: usize) -> Roots {
+    HOON.split_at(OLDEST - kelvin).1
+}
+
+/// For an arm that the kelvin after `kelvin` drops, moves or changes.
+pub(crate) const fn until(kelvin: usize) -> Roots {
+    HOON.split_at(OLDEST - kelvin + 1).0
+}
+
+/// The root of our own standard library, which the starter kernel is built on.
+pub(crate) const STARTER: Roots = &["k135"];
 /// The small library `lib/tiny`, whose arms lie directly under its root.
 pub(crate) const TINY: Roots = &["a50"];
 

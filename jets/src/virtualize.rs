@@ -2,7 +2,7 @@
 
 use vere_nock::jet::{Bail, Body, Calls, Jet, Slot};
 
-use crate::row::{HOON, HOON_135, HOON_140, arm, calls};
+use crate::row::{HOON, arm, calls, since, until};
 use crate::sample::SAMPLE;
 
 /// Gives the trap to the untyped arm `name`. The Hoon then runs it again, only to get a type.
@@ -24,8 +24,8 @@ fn mule(calls: &mut Calls<'_>) -> Result<Slot, Bail> {
 
 pub(crate) const JETS: &[Jet] = &[
     arm(HOON, "one/two/tri/qua/mink", Body::Mink),
-    calls(HOON_140, "one/two/tri/qua/mole", mole),
-    calls(HOON_140, "one/two/tri/qua/mule", mule),
-    calls(HOON_135, "one/two/tri/qua/vi/mole", mole),
-    calls(HOON_135, "one/two/tri/qua/vi/mule", mule),
+    calls(until(137), "one/two/tri/qua/mole", mole),
+    calls(until(137), "one/two/tri/qua/mule", mule),
+    calls(since(136), "one/two/tri/qua/vi/mole", mole),
+    calls(since(136), "one/two/tri/qua/vi/mule", mule),
 ];

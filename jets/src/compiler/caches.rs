@@ -6,7 +6,7 @@
 use vere_nock::jet::{Answer, Body, Jet, Pure};
 use vere_noun::Noun;
 
-use crate::row::{HOON_140, arm};
+use crate::row::{HOON, Roots, arm, since};
 use crate::sample::{SAMPLE, term};
 
 /// In a gate, the axis of its context.
@@ -44,20 +44,22 @@ fn nest_holds(trap: Noun<'_>, product: Noun<'_>) -> bool {
     }
 }
 
-const fn cached(path: &'static str, key: Pure) -> Jet {
+const fn cached(roots: Roots, path: &'static str, key: Pure) -> Jet {
     let keep = |_: Noun<'_>, _: Noun<'_>| true;
-    arm(HOON_140, path, Body::Cached { key, keep })
+    arm(roots, path, Body::Cached { key, keep })
 }
 
+#[rustfmt::skip]
 pub(crate) const JETS: &[Jet] = &[
-    cached("one/two/tri/qua/pen/ut/crop", by_sample::<{ term("crop") }>),
-    cached("one/two/tri/qua/pen/ut/fish", by_sample::<{ term("fish") }>),
-    cached("one/two/tri/qua/pen/ut/fuse", by_sample::<{ term("fuse") }>),
-    cached("one/two/tri/qua/pen/ut/mint", by_sample::<{ term("mint") }>),
-    cached("one/two/tri/qua/pen/ut/mull", by_sample::<{ term("mull") }>),
-    cached("one/two/tri/qua/pen/ut/rest", by_sample::<{ term("rest") }>),
+    cached(HOON, "one/two/tri/qua/pen/ut/crop", by_sample::<{ term("crop") }>),
+    cached(HOON, "one/two/tri/qua/pen/ut/fish", by_sample::<{ term("fish") }>),
+    cached(HOON, "one/two/tri/qua/pen/ut/fuse", by_sample::<{ term("fuse") }>),
+    cached(HOON, "one/two/tri/qua/pen/ut/mint", by_sample::<{ term("mint") }>),
+    cached(HOON, "one/two/tri/qua/pen/ut/mull", by_sample::<{ term("mull") }>),
+    cached(since(137), "one/two/tri/qua/pen/ut/redo", by_sample::<{ term("redo") }>),
+    cached(HOON, "one/two/tri/qua/pen/ut/rest", by_sample::<{ term("rest") }>),
     arm(
-        HOON_140,
+        HOON,
         "one/two/tri/qua/pen/ut/nest/nest-in/nest-dext",
         Body::Cached {
             key: nest_key,

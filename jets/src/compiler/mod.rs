@@ -10,7 +10,7 @@ use vere_noun::Noun;
 
 use crate::bits::compose;
 use crate::order::Ranked;
-use crate::row::{HOON_140, gate};
+use crate::row::{HOON, gate, since, until};
 use crate::sample::{OrExit, atoms, term};
 use crate::tree::treap::{self, Depth, Set};
 
@@ -209,18 +209,23 @@ fn find_arm<'h>(name: Ranked<'h>, mut arms: Noun<'h>) -> Found<'h> {
 }
 
 /// Recurses no deeper than an axis has bits.
-fn find_in_chapters<'h>(name: Ranked<'h>, chapters: Noun<'h>, axis: u64) -> Found<'h> {
+fn find_in_chapters<'h, const ARMS: u64>(
+    name: Ranked<'h>,
+    chapters: Noun<'h>,
+    axis: u64,
+) -> Found<'h> {
     if chapters.is_zero() {
         return Ok(None);
     }
     chapters.heap().check()?;
     let [item, left, right] = chapters.tuple()?;
     let [here, left_axis, right_axis] = layout(left, right);
-    if let Some((inner, source)) = find_arm(name, item.tail()?.tail().or_exit()?)? {
+    let arms = item.tail().map(|_| item.at(ARMS))?.or_exit()?;
+    if let Some((inner, source)) = find_arm(name, arms)? {
         return Ok(Some((peg(peg(axis, here)?, inner)?, source)));
     }
-    match find_in_chapters(name, left, peg(axis, left_axis)?)? {
-        None => find_in_chapters(name, right, peg(axis, right_axis)?),
+    match find_in_chapters::<ARMS>(name, left, peg(axis, left_axis)?)? {
+        None => find_in_chapters::<ARMS>(name, right, peg(axis, right_axis)?),
         found => Ok(found),
     }
 }
@@ -230,23 +235,25 @@ fn look(sample: Noun<'_>) -> Answer<'_> {
     Ok(sample.heap().noun(find_arm(Ranked::across(name), arms)?))
 }
 
-fn loot(sample: Noun<'_>) -> Answer<'_> {
+/// `ARMS` is the axis of the arms in a named chapter, which has documentation up to Hoon 136.
+fn loot<const ARMS: u64>(sample: Noun<'_>) -> Answer<'_> {
     let (name, chapters) = sample.cell()?;
-    let found = find_in_chapters(Ranked::across(name), chapters, 1)?;
+    let found = find_in_chapters::<ARMS>(Ranked::across(name), chapters, 1)?;
     Ok(sample.heap().noun(found))
 }
 
 pub(crate) const JETS: &[Jet] = &[
-    gate(HOON_140, "one/two/tri/qua/pen/cell", cell),
-    gate(HOON_140, "one/two/tri/qua/pen/comb", comb),
-    gate(HOON_140, "one/two/tri/qua/pen/cons", cons),
-    gate(HOON_140, "one/two/tri/qua/pen/core", core),
-    gate(HOON_140, "one/two/tri/qua/pen/face", face),
-    gate(HOON_140, "one/two/tri/qua/pen/fitz", fitz),
-    gate(HOON_140, "one/two/tri/qua/pen/fork", fork),
-    gate(HOON_140, "one/two/tri/qua/pen/look", look),
-    gate(HOON_140, "one/two/tri/qua/pen/flan", connect::<false>),
-    gate(HOON_140, "one/two/tri/qua/pen/flip", flip),
-    gate(HOON_140, "one/two/tri/qua/pen/flor", connect::<true>),
-    gate(HOON_140, "one/two/tri/qua/pen/loot", loot),
+    gate(HOON, "one/two/tri/qua/pen/cell", cell),
+    gate(HOON, "one/two/tri/qua/pen/comb", comb),
+    gate(HOON, "one/two/tri/qua/pen/cons", cons),
+    gate(HOON, "one/two/tri/qua/pen/core", core),
+    gate(HOON, "one/two/tri/qua/pen/face", face),
+    gate(HOON, "one/two/tri/qua/pen/fitz", fitz),
+    gate(HOON, "one/two/tri/qua/pen/fork", fork),
+    gate(HOON, "one/two/tri/qua/pen/look", look),
+    gate(until(139), "one/two/tri/qua/pen/flan", connect::<false>),
+    gate(until(139), "one/two/tri/qua/pen/flip", flip),
+    gate(until(139), "one/two/tri/qua/pen/flor", connect::<true>),
+    gate(until(136), "one/two/tri/qua/pen/loot", loot::<7>),
+    gate(since(135), "one/two/tri/qua/pen/loot", loot::<3>),
 ];

@@ -12,7 +12,7 @@ use vere_nock::jet::{Answer, Bail, Jet};
 use vere_noun::Noun;
 
 use super::bytes::{exact, from_little};
-use crate::row::{HOON_135, core, gate};
+use crate::row::{STARTER, core, gate};
 
 /// A longer string is left to the Nock, which can be interrupted.
 const STRING_BYTES: u64 = 1 << 20;
@@ -24,14 +24,14 @@ macro_rules! suite {
 }
 
 pub(crate) const JETS: &[Jet] = &[
-    gate(HOON_135, suite!("aes-siv/encrypt"), encrypt),
-    gate(HOON_135, suite!("aes-siv/decrypt"), decrypt),
-    gate(HOON_135, suite!("ed25519/public"), public),
-    gate(HOON_135, suite!("ed25519/sign"), sign),
-    gate(HOON_135, suite!("ed25519/verify"), verify),
-    gate(HOON_135, suite!("x25519"), x25519),
+    gate(STARTER, suite!("aes-siv/encrypt"), encrypt),
+    gate(STARTER, suite!("aes-siv/decrypt"), decrypt),
+    gate(STARTER, suite!("ed25519/public"), public),
+    gate(STARTER, suite!("ed25519/sign"), sign),
+    gate(STARTER, suite!("ed25519/verify"), verify),
+    gate(STARTER, suite!("x25519"), x25519),
     // The Hoon only crashes. This crash keeps the event out of the log.
-    core(HOON_135, suite!("forgery"), |_| Err(Bail::Evil)),
+    core(STARTER, suite!("forgery"), |_| Err(Bail::Evil)),
 ];
 
 fn fixed<const N: usize>(noun: Noun<'_>) -> Result<[u8; N], Bail> {

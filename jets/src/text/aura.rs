@@ -8,7 +8,7 @@ use super::tape;
 use crate::big::{from_big, from_bytes, to_big};
 use crate::bits::field::read;
 use crate::long::Long;
-use crate::row::{HOON_140, gate};
+use crate::row::{HOON, gate};
 use crate::sample::{OrExit, atoms};
 
 /// The digits of `@uw`. Smaller bases use the start of it.
@@ -120,7 +120,7 @@ fn slaw(sample: Noun<'_>) -> Answer<'_> {
 }
 
 pub(crate) const JETS: &[Jet] = &[
-    gate(HOON_140, "one/two/tri/qua/scot", scot),
-    gate(HOON_140, "one/two/tri/qua/scow", scow),
-    gate(HOON_140, "one/two/tri/qua/slaw", slaw),
+    gate(HOON, "one/two/tri/qua/scot", scot),
+    gate(HOON, "one/two/tri/qua/scow", scow),
+    gate(HOON, "one/two/tri/qua/slaw", slaw),
 ];

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use vere_nock::jet::{Answer, Jet};
 use vere_noun::Noun;
 
-use crate::row::{HOON_140, gate};
+use crate::row::{HOON, gate};
 
 /// The end of a common subsequence.
 #[derive(Clone, Copy)]
@@ -56,4 +56,4 @@ fn loss(sample: Noun<'_>) -> Answer<'_> {
     }))
 }
 
-pub(crate) const JETS: &[Jet] = &[gate(HOON_140, "one/two/tri/qua/pen/hex/loss", loss)];
+pub(crate) const JETS: &[Jet] = &[gate(HOON, "one/two/tri/qua/pen/hex/loss", loss)];

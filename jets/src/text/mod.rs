@@ -8,7 +8,7 @@ use vere_nock::jet::{Answer, Bail, Jet};
 use vere_noun::{Heap, Noun};
 
 use crate::big::from_bytes;
-use crate::row::{HOON, HOON_140, gate};
+use crate::row::{HOON, gate};
 use crate::sample::{OrExit, atoms, count};
 
 /// `+trip`.
@@ -85,13 +85,9 @@ fn from_hex(cord: Noun<'_>) -> Answer<'_> {
 
 pub(crate) const JETS: &[Jet] = &[
     gate(HOON, "one/two/tri/qua/trip", tape),
-    gate(HOON_140, "one/two/tri/qua/pen/hex/leer", leer),
-    gate(HOON_140, "one/two/tri/qua/pen/hex/lore", lore),
-    gate(HOON_140, "one/two/tri/qua/pen/hex/lune", lune),
-    gate(
-        HOON_140,
-        "one/two/tri/qua/pen/hex/mimes/base16/de",
-        from_hex,
-    ),
-    gate(HOON_140, "one/two/tri/qua/pen/hex/mimes/base16/en", to_hex),
+    gate(HOON, "one/two/tri/qua/pen/hex/leer", leer),
+    gate(HOON, "one/two/tri/qua/pen/hex/lore", lore),
+    gate(HOON, "one/two/tri/qua/pen/hex/lune", lune),
+    gate(HOON, "one/two/tri/qua/pen/hex/mimes/base16/de", from_hex),
+    gate(HOON, "one/two/tri/qua/pen/hex/mimes/base16/en", to_hex),
 ];

@@ -9,7 +9,7 @@ use vere_noun::Noun;
 
 use crate::list::Pile;
 use crate::order::Ranked;
-use crate::row::{HOON, HOON_140, TINY, core};
+use crate::row::{HOON, TINY, core, since, until};
 use crate::sample::{OUTER_SAMPLE, OrExit, SAMPLE};
 use treap::{Depth, Kind, Map, Node, Set, root_key};
 
@@ -201,6 +201,10 @@ fn lenient_set_apt(trap: Noun<'_>) -> Answer<'_> {
     apt::<Set, true>(trap)
 }
 
+fn set_apt(trap: Noun<'_>) -> Answer<'_> {
+    apt::<Set, false>(trap)
+}
+
 fn map_apt(trap: Noun<'_>) -> Answer<'_> {
     apt::<Map, false>(trap)
 }
@@ -218,7 +222,8 @@ pub(crate) const JETS: &[Jet] = &[
     core(HOON, "one/two/by/tap", tap),
     core(HOON, "one/two/by/uni", map_uni),
     core(HOON, "one/two/by/wyt", wyt),
-    core(HOON_140, "one/two/in/apt", lenient_set_apt),
+    core(until(140), "one/two/in/apt", lenient_set_apt),
+    core(since(139), "one/two/in/apt", set_apt),
     core(HOON, "one/two/in/bif", bif),
     core(HOON, "one/two/in/del", del::<Set>),
     core(HOON, "one/two/in/dif", dif::<Set>),
