@@ -8,7 +8,7 @@ use super::tape;
 use crate::big::{from_big, from_bytes, to_big};
 use crate::bits::field::read;
 use crate::long::Long;
-use crate::row::{HOON, gate};
+use crate::row::{gate, since, until};
 use crate::sample::{OrExit, atoms};
 
 /// The digits of `@uw`. Smaller bases use the start of it.
@@ -53,7 +53,26 @@ fn decimal(value: Atom<'_>) -> Result<Vec<u8>, Halt> {
     })
 }
 
-fn scot(sample: Noun<'_>) -> Answer<'_> {
+/// Since Hoon 135 the month and the day are `PADDED` to two digits.
+fn date_text<const PADDED: bool>(date: Date) -> Vec<u8> {
+    let mut text = date.to_string().into_bytes();
+    if PADDED {
+        let mut start = 0;
+        for _ in ["month", "day"] {
+            start += text[start..]
+                .iter()
+                .take_while(|&&byte| byte != b'.')
+                .count()
+                + 1;
+            if !text.get(start + 1).is_some_and(u8::is_ascii_digit) {
+                text.insert(start, b'0');
+            }
+        }
+    }
+    text
+}
+
+fn scot<const PADDED: bool>(sample: Noun<'_>) -> Answer<'_> {
     let [aura, value] = atoms(sample).or_exit()?;
     let text = match &*aura.bytes() {
         b"tas" => return Ok(value.noun()),
@@ -62,14 +81,14 @@ fn scot(sample: Noun<'_>) -> Answer<'_> {
         b"uv" => binary_base(value, "0v", 5, 5)?,
         b"uw" => binary_base(value, "0w", 6, 5)?,
         b"p" => Ship(value.u128()?).to_string().into(),
-        b"da" => Date(value.u128()?).to_string().into(),
+        b"da" => date_text::<PADDED>(Date(value.u128()?)),
         _ => return Err(Bail::Punt),
     };
     Ok(from_bytes(sample.heap(), &text)?)
 }
 
-fn scow(sample: Noun<'_>) -> Answer<'_> {
-    tape(scot(sample)?)
+fn scow<const PADDED: bool>(sample: Noun<'_>) -> Answer<'_> {
+    tape(scot::<PADDED>(sample)?)
 }
 
 /// As in C Vere, there may be no whitespace after a dot.
@@ -89,11 +108,12 @@ fn read_decimal<'h>(heap: &'h Heap, text: &[u8]) -> Result<Option<Noun<'h>>, Hal
     from_big(heap, &work.read_decimal(&digits)?).map(Some)
 }
 
-/// Only a date that is written as it prints. The Nock reads the others.
-fn read_date(text: &[u8]) -> Result<Date, Bail> {
+/// Only a date that is written as it prints, or once did. The Nock reads the others.
+fn read_date<const PADDED: bool>(text: &[u8]) -> Result<Date, Bail> {
     let date = str::from_utf8(text).ok().and_then(|text| text.parse().ok());
-    date.filter(|date: &Date| date.to_string().as_bytes() == text)
-        .ok_or(Bail::Punt)
+    let prints =
+        |&date: &Date| date_text::<PADDED>(date) == text || date_text::<false>(date) == text;
+    date.filter(prints).ok_or(Bail::Punt)
 }
 
 fn is_term(text: &[u8]) -> bool {
@@ -101,7 +121,7 @@ fn is_term(text: &[u8]) -> bool {
     text.first().is_some_and(u8::is_ascii_lowercase) && text.iter().all(allowed)
 }
 
-fn slaw(sample: Noun<'_>) -> Answer<'_> {
+fn slaw<const PADDED: bool>(sample: Noun<'_>) -> Answer<'_> {
     let heap = sample.heap();
     let (aura, cord) = sample.cell().or_exit()?;
     if aura.is("ud") {
@@ -114,13 +134,16 @@ fn slaw(sample: Noun<'_>) -> Answer<'_> {
         b"tas" => heap.noun(is_term(text).then_some(cord)),
         b"p" | b"da" if !text.starts_with(b"~") => heap.noun(0),
         b"p" => heap.noun(read_ship(text)?.map(Ship)),
-        b"da" => heap.noun(Some(read_date(text)?)),
+        b"da" => heap.noun(Some(read_date::<PADDED>(text)?)),
         _ => return Err(Bail::Punt),
     })
 }
 
 pub(crate) const JETS: &[Jet] = &[
-    gate(HOON, "one/two/tri/qua/scot", scot),
-    gate(HOON, "one/two/tri/qua/scow", scow),
-    gate(HOON, "one/two/tri/qua/slaw", slaw),
+    gate(until(136), "one/two/tri/qua/scot", scot::<false>),
+    gate(since(135), "one/two/tri/qua/scot", scot::<true>),
+    gate(until(136), "one/two/tri/qua/scow", scow::<false>),
+    gate(since(135), "one/two/tri/qua/scow", scow::<true>),
+    gate(until(136), "one/two/tri/qua/slaw", slaw::<false>),
+    gate(since(135), "one/two/tri/qua/slaw", slaw::<true>),
 ];
