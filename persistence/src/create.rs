@@ -10,11 +10,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustix::fs::{Access, access};
+use vere_noun::{Extent, Heap};
 
-use crate::Identity;
-use crate::disk::{Disk, Folder};
+use crate::disk::{Disk, Folder, Lock, Mode};
 use crate::envelope::{random, whole};
 use crate::error::{Doing, Error, Result};
+use crate::identity::{self, Identity};
 use crate::log::{Appender, Batch, Record, Tuning};
 use crate::pier::{self, LOCK, LOG, Pier, SNAP, URB};
 
@@ -58,12 +59,61 @@ pub(crate) fn parent(path: &Path) -> &Path {
     }
 }
 
+/// A state for a new pier to begin with.
+#[derive(Clone, Copy)]
+pub struct Sealed<'a> {
+    pub heap: &'a Heap,
+    /// What sealing the heap gave just now.
+    pub extent: Extent,
+    /// The last event that it includes.
+    pub event: u64,
+    /// The kernel's mug.
+    pub mug: u32,
+}
+
 pub(crate) fn create(
     disk: Arc<dyn Disk>,
     path: &Path,
     identity: Identity,
     records: impl Iterator<Item = Result<Record>>,
 ) -> Result<Pier> {
+    create_from(disk, path, identity, None, records, |_| Ok(()))
+}
+
+pub(crate) fn create_from<E: From<Error>>(
+    disk: Arc<dyn Disk>,
+    path: &Path,
+    identity: Identity,
+    sealed: Option<Sealed<'_>>,
+    records: impl Iterator<Item = Result<Record, E>>,
+    furnish: impl FnOnce(&Path) -> Result<(), E>,
+) -> Result<Pier, E> {
+    let pier_id = whole(&[random(), random()]);
+    assemble(disk, path, pier_id, |draft, lock| {
+        let covered = sealed.map_or(0, |sealed| sealed.event);
+        let pruned = write_log(draft, covered, records)? > 1;
+        identity.write(draft, pruned)?;
+        if let Some(sealed) = sealed {
+            let (path, urb) = (path.into(), draft.clone());
+            let pier = Pier {
+                path,
+                identity,
+                urb,
+            };
+            save(&pier, lock, sealed, if pruned { 2 } else { 1 })?;
+        }
+        furnish(&draft.path)?;
+        Ok(sync_furnishings(draft)?)
+    })
+}
+
+/// Makes a pier from what `build` durably puts in a draft, whose `log` and `snap` are made already.
+pub(crate) fn assemble<E: From<Error>>(
+    disk: Arc<dyn Disk>,
+    path: &Path,
+    pier_id: u128,
+    build: impl FnOnce(&Folder, &Lock) -> Result<(), E>,
+) -> Result<Pier, E> {
     let exists = check_vacant(&*disk, path)?;
     let mut beside = OsString::from(".");
     beside.push(path.file_name().unwrap_or_default());
@@ -74,7 +124,7 @@ pub(crate) fn create(
             true => path.join(DRAFT),
             false => parent(path).join(beside),
         },
-        pier_id: whole(&[random(), random()]),
+        pier_id,
     };
 
     let mut made = Made {
@@ -82,12 +132,17 @@ pub(crate) fn create(
         folders: Vec::new(),
     };
     made.make(&draft.path)?;
-    let _lock = pier::lock(&draft, path)?;
-    let built = build(&draft, identity, records).and_then(|()| {
+    let lock = pier::lock(&draft, path)?;
+    let built = (|| {
+        clear(&draft)?;
+        for name in [LOG, SNAP] {
+            disk.make_folder(&draft.path.join(name))?;
+        }
+        build(&draft, &lock)?;
         check_vacant(&*disk, path)?;
         made.make(path)?;
-        disk.rename(&draft.path, &path.join(URB))
-    });
+        Ok(disk.rename(&draft.path, &path.join(URB))?)
+    })();
     if let Err(error) = built {
         let _ = discard(&draft);
         return Err(error);
@@ -96,24 +151,26 @@ pub(crate) fn create(
         if disk.rename(&path.join(URB), &draft.path).is_ok() {
             let _ = discard(&draft);
         }
-        return Err(error);
+        return Err(error.into());
     }
     made.folders.clear();
-    Pier::open_on(disk.clone(), path)
+    Ok(Pier::open_on(disk.clone(), path)?)
 }
 
-fn build(
+/// Returns the log's first event. `covered` is the event of the state that comes with it.
+fn write_log<E: From<Error>>(
     draft: &Folder,
-    identity: Identity,
-    records: impl Iterator<Item = Result<Record>>,
-) -> Result<()> {
-    clear(draft)?;
-    for name in [LOG, SNAP] {
-        draft.disk.make_folder(&draft.path.join(name))?;
-    }
-    let mut appender = Appender::create(draft.child(LOG), Tuning::DEFAULT)?;
+    covered: u64,
+    records: impl Iterator<Item = Result<Record, E>>,
+) -> Result<u64, E> {
+    let mut records = records.peekable();
+    let first = match records.peek() {
+        Some(Ok(record)) => record.event.clamp(1, covered + 1),
+        _ => covered + 1,
+    };
+    let mut appender = Appender::create(draft.child(LOG), Tuning::DEFAULT, first)?;
     let mut batch = Batch::default();
-    for (record, event) in records.zip(1..) {
+    for (record, event) in records.zip(first..) {
         let record = record?;
         record.check(event)?;
         if !batch.has_room() {
@@ -122,15 +179,63 @@ fn build(
         batch.push(record);
     }
     appender.append(&batch)?;
+    if appender.last_event() < covered {
+        return Err(Error::AheadOfLog { event: covered }.into());
+    }
     appender.close()?;
-    identity.write(draft)
+    Ok(first)
+}
+
+/// Saves the state as `copies` snapshots that share no file.
+fn save(pier: &Pier, lock: &Lock, sealed: Sealed<'_>, copies: usize) -> Result<()> {
+    let (heap, event) = (sealed.heap, sealed.event);
+    let budget_bytes = heap.budget_bytes();
+    let mut ship = pier.start_locked(lock.clone(), event, budget_bytes, Tuning::DEFAULT, |_| {})?;
+    for _ in 0..copies {
+        ship.snapshots.start_new_image();
+        (ship.snapshots).begin(heap, sealed.extent, event, sealed.mug)?;
+        ship.snapshots.wait(heap)?;
+    }
+    ship.log.close()
+}
+
+/// Makes durable what someone else has put in a draft.
+pub(crate) fn sync_furnishings(draft: &Folder) -> Result<()> {
+    // Opening the lock's file again would cost us the lock.
+    let is_ours = |name: &String| [LOCK, LOG, SNAP, identity::FILE].contains(&&**name);
+    let names = draft.list()?.into_iter().filter(|name| !is_ours(name));
+    let mut paths: Vec<PathBuf> = names.map(|name| draft.path.join(name)).collect();
+    if paths.is_empty() {
+        return Ok(());
+    }
+    while let Some(path) = paths.pop() {
+        if path.is_symlink() {
+            continue;
+        }
+        match draft.disk.list(&path) {
+            Ok(names) if !names.is_empty() => {
+                paths.extend(names.iter().map(|name| path.join(name)));
+                draft.disk.sync_folder(&path)?;
+            }
+            _ => draft.disk.open(&path, Mode::Read)?.sync()?,
+        }
+    }
+    draft.sync()
 }
 
 /// Removes all of a draft but its lock.
 fn clear(draft: &Folder) -> Result<()> {
-    for folder in [draft.child(LOG), draft.child(SNAP), draft.clone()] {
-        for name in folder.list()?.iter().filter(|name| *name != LOCK) {
-            folder.remove(name)?;
+    let names = draft.list()?.into_iter().filter(|name| name != LOCK);
+    let mut paths: Vec<PathBuf> = names.map(|name| draft.path.join(name)).collect();
+    while let Some(path) = paths.pop() {
+        // Only a real folder can be found not empty, so no link is followed.
+        match draft.disk.remove(&path) {
+            Err(error) if error.io_kind() == Some(ErrorKind::DirectoryNotEmpty) => {
+                let names = draft.disk.list(&path)?;
+                paths.push(path.clone());
+                paths.extend(names.iter().map(|name| path.join(name)));
+            }
+            removed => removed?,
         }
     }
     Ok(())

@@ -41,6 +41,20 @@ pub enum Error {
     },
     #[error("the log in {path:?} is missing {events}; put its files back, or restore a backup")]
     MissingEvents { path: PathBuf, events: Events },
+    #[error(
+        "event {event} was pruned: the log in {path:?} starts at event {first}; \
+        only a backup from before the prune has it"
+    )]
+    Pruned {
+        path: PathBuf,
+        event: u64,
+        first: u64,
+    },
+    #[error(
+        "the log was pruned to start at event {first}, and {path:?} has no sound snapshot that \
+        reaches it; put its files back, or restore a backup (`vere check` says what is damaged)"
+    )]
+    NoSnapshot { path: PathBuf, first: u64 },
     #[error("event {event} cannot be logged: {reason}")]
     BadRecord { event: u64, reason: String },
     #[error("no snapshot was saved at event {event}, because the log does not hold that event")]

@@ -15,8 +15,10 @@ pub(crate) const FORMAT: Format = Format {
     fields: 6,
 };
 
-/// The only flag so far. One that we do not know forbids us to touch the pier.
+/// A flag that we do not know forbids us to touch the pier.
 const FAKE: u64 = 1;
+/// The log may start after event 1. This is here to stop a runtime that would call that damage.
+const PRUNED: u64 = 2;
 
 /// What never changes about a ship.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -28,8 +30,8 @@ pub struct Identity {
 }
 
 impl Identity {
-    pub(crate) fn write(self, urb: &Folder) -> Result<()> {
-        let flags = if self.fake { FAKE } else { 0 };
+    pub(crate) fn write(self, urb: &Folder, pruned: bool) -> Result<()> {
+        let flags = if self.fake { FAKE } else { 0 } | if pruned { PRUNED } else { 0 };
         let fields = [
             halves(urb.pier_id),
             halves(self.ship),
@@ -43,8 +45,8 @@ impl Identity {
         let path = urb.join(FILE);
         let (fields, _) = FORMAT.read(&*disk.open(&path, Mode::Read)?, &path)?;
         let flags = fields[5];
-        if flags & !FAKE != 0 {
-            let format = format!("pier flags {:#x}", flags & !FAKE);
+        if let unknown @ 1.. = flags & !(FAKE | PRUNED) {
+            let format = format!("pier flags {unknown:#x}");
             return Err(Error::Newer { path, format });
         }
         let identity = Identity {

@@ -45,6 +45,7 @@ mod snapshot;
 #[cfg(test)]
 mod tests;
 
+pub use create::Sealed;
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};
 pub use identity::Identity;

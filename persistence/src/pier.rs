@@ -4,6 +4,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::create::Sealed;
 use crate::disk::{Disk, Folder, Holder, Lock, System};
 use crate::error::{Error, Events, Notice, Result};
 use crate::identity::{self, Identity};
@@ -19,9 +20,9 @@ pub(crate) const SNAP: &str = "snap";
 /// the ship runs, in this process or another.
 #[derive(Clone)]
 pub struct Pier {
-    path: PathBuf,
-    identity: Identity,
-    urb: Folder,
+    pub(crate) path: PathBuf,
+    pub(crate) identity: Identity,
+    pub(crate) urb: Folder,
 }
 
 /// A pier that this process has locked. The lock goes when `log` and `snapshots` have both gone.
@@ -62,6 +63,25 @@ impl Pier {
         crate::create::create(Arc::new(System), path, identity, records)
     }
 
+    /// As [`create`](Self::create), from a saved state and a stream of records that may fail.
+    ///
+    /// With `sealed`, the records may start at any event up to the one after it, and must reach it;
+    /// there may be none. Events before the first count as pruned, and the state is then saved
+    /// twice, since nothing else could rebuild it. Without `sealed`, they start at 1.
+    ///
+    /// `furnish` is given the folder that is about to become `.urb`. What it puts there is synced,
+    /// and appears with the pier.
+    pub fn create_from<E: From<Error>>(
+        path: &Path,
+        identity: Identity,
+        sealed: Option<Sealed<'_>>,
+        records: impl IntoIterator<Item = Result<Record, E>>,
+        furnish: impl FnOnce(&Path) -> Result<(), E>,
+    ) -> Result<Pier, E> {
+        let (disk, records) = (Arc::new(System), records.into_iter());
+        crate::create::create_from(disk, path, identity, sealed, records, furnish)
+    }
+
     /// Reads a pier's identity, or says what else `path` is.
     pub fn open(path: &Path) -> Result<Pier, Error> {
         Pier::open_on(Arc::new(System), path)
@@ -98,12 +118,19 @@ impl Pier {
         self.urb.disk.holder(&self.urb.path.join(LOCK))
     }
 
+    /// The first event that the log holds: 1, unless it was pruned. If it holds none, this is one
+    /// more than [`last_event`](Self::last_event).
+    pub fn first_event(&self) -> Result<u64, Error> {
+        log::first_event(&self.urb.child(LOG))
+    }
+
     /// The number of the log's last event. It reads the last segment only.
     pub fn last_event(&self) -> Result<u64, Error> {
         Ok(log::verify(&self.urb.child(LOG), u64::MAX)?.last_event())
     }
 
-    /// Reads the log from event `from` on.
+    /// Reads the log from event `from` on, or with 0, from the first that it holds. To ask for an
+    /// event before that, or to be overtaken by a prune, is [`Error::Pruned`].
     pub fn read(&self, from: u64) -> Result<Reader, Error> {
         Reader::new(self.urb.child(LOG), from)
     }
@@ -151,9 +178,28 @@ impl Pier {
         report: impl FnMut(Progress) + Send + 'static,
     ) -> Result<Started> {
         let lock = lock(&self.urb, &self.path)?;
+        self.start_locked(lock, 0, budget_bytes, tuning, report)
+    }
+
+    /// `known_event` is that of a state that the caller has, so that no snapshot is needed for it.
+    pub(crate) fn start_locked(
+        &self,
+        lock: Lock,
+        known_event: u64,
+        budget_bytes: u64,
+        tuning: log::Tuning,
+        report: impl FnMut(Progress) + Send + 'static,
+    ) -> Result<Started> {
         let (log_folder, snap_folder) = (self.urb.child(LOG), self.urb.child(SNAP));
         let survey = Survey::take(&snap_folder, u64::MAX, budget_bytes)?;
-        let tail = log::verify(&log_folder, survey.loaded_event() + 1)?;
+        let from = survey.loaded_event().max(known_event) + 1;
+        let tail = log::verify(&log_folder, from).map_err(|error| match error {
+            Error::Pruned { first, .. } => {
+                let path = snap_folder.path.clone();
+                Error::NoSnapshot { path, first }
+            }
+            error => error,
+        })?;
         self.check_log_reaches(tail.last_event(), survey.newest_event())?;
 
         let (appender, torn) = Appender::resume(tail, tuning)?;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::Record;
 use super::frame::{END, HEAD_BYTES, MARK, RECORD};
+use super::listing::set_start;
 use super::reader::{End, Tail};
 use super::segment::Segment;
 use crate::disk::{File, Folder, Mode};
@@ -57,8 +58,11 @@ pub(crate) struct Appender {
 }
 
 impl Appender {
-    pub fn create(folder: Folder, tuning: Tuning) -> Result<Appender> {
-        Appender::begin_segment(folder, tuning, 0, 1)
+    /// Begins a log, whose events before `first` count as pruned.
+    pub fn create(folder: Folder, tuning: Tuning, first: u64) -> Result<Appender> {
+        let appender = Appender::begin_segment(folder, tuning, first - 1, 1)?;
+        set_start(&appender.folder, appender.end.segment)?;
+        Ok(appender)
     }
 
     fn begin_segment(

@@ -6,11 +6,13 @@
 
 mod appender;
 mod frame;
+mod listing;
 mod reader;
 mod segment;
 mod writer;
 
 pub(crate) use appender::{Appender, Batch, Tuning};
+pub(crate) use listing::first_event;
 pub use reader::Reader;
 pub(crate) use reader::verify;
 pub(crate) use segment::ENDING;

@@ -2,6 +2,7 @@
 
 use super::Record;
 use super::frame::{HEAD_BYTES, Head, Place, Stop};
+use super::listing::Listing;
 use super::segment::Segment;
 use crate::disk::{Folder, Mode};
 use crate::error::{Error, Events, Result};
@@ -12,7 +13,7 @@ use crate::error::{Error, Events, Result};
 /// be on their way to the disk. After an error it gives nothing more.
 pub struct Reader {
     folder: Folder,
-    segments: Vec<Segment>,
+    listing: Listing,
     segment: Segment,
     /// Where the record of `event` should be. An offset of 0 means that the file is yet to be read.
     place: Place,
@@ -23,27 +24,35 @@ pub struct Reader {
     /// Where the batch of the last record starts, in this segment.
     batch_offset: u64,
     torn: bool,
+    /// The next event to give, or 0 for whichever comes first.
     from: u64,
     failed: bool,
 }
 
 impl Reader {
     pub(crate) fn new(folder: Folder, from: u64) -> Result<Reader> {
-        let segments = Segment::list(&folder)?;
-        Reader::among(folder, segments, from.max(1))
+        let listing = Listing::take(&folder)?;
+        Reader::among(folder, listing, from)
     }
 
-    fn among(folder: Folder, segments: Vec<Segment>, from: u64) -> Result<Reader> {
-        let Some(&segment) = segments.iter().rfind(|segment| segment.first <= from) else {
-            let last = segments.first().map(|segment| segment.first - 1);
+    /// A `from` of 0 is the first event that the log holds.
+    pub(super) fn among(folder: Folder, listing: Listing, from: u64) -> Result<Reader> {
+        let first = listing.start.first;
+        let event = if from == 0 { first } else { from };
+        if event < first {
+            let path = folder.path;
+            return Err(Error::Pruned { path, event, first });
+        }
+        let Some(segment) = listing.holding(event) else {
+            let last = listing.segments.first().map(|segment| segment.first - 1);
             return Err(Error::MissingEvents {
                 path: folder.path,
-                events: Events { first: 1, last },
+                events: Events { first, last },
             });
         };
         Ok(Reader {
             folder,
-            segments,
+            listing,
             segment,
             place: Place { salt: 0, offset: 0 },
             event: segment.first,
@@ -57,13 +66,21 @@ impl Reader {
     }
 
     fn successor(&self) -> Option<Segment> {
-        let index = self.segments.partition_point(|&s| s <= self.segment);
-        self.segments.get(index).copied()
+        self.listing.after(self.segment)
     }
 
     /// Reads what the file now holds from `place` on.
     fn fill(&mut self) -> Result<()> {
-        let opened = self.segment.open(&self.folder, Mode::Read);
+        let mut opened = self.segment.open(&self.folder, Mode::Read);
+        while opened.as_ref().is_err_and(Error::is_not_found) {
+            // A prune has removed the file. What we want may have moved to another.
+            let listing = Listing::take(&self.folder)?;
+            if listing.segments.contains(&self.segment) {
+                break;
+            }
+            *self = Reader::among(self.folder.clone(), listing, self.from)?;
+            opened = self.segment.open(&self.folder, Mode::Read);
+        }
         let (file, start) = opened.map_err(|error| match error {
             Error::Damaged { reason, .. } => {
                 self.damaged(self.successor().map(|next| next.first - 1), &reason)
@@ -115,7 +132,7 @@ impl Reader {
                 }
             }
             looks += 1;
-            self.segments = Segment::list(&self.folder)?;
+            self.listing = Listing::take(&self.folder)?;
             self.fill()?;
         }
     }
@@ -163,6 +180,7 @@ impl Iterator for Reader {
                     event, mug, length, ..
                 }) => {
                     let jam = self.bytes[self.at - length..self.at].to_vec();
+                    self.from = event + 1;
                     return Some(Ok(Record { event, mug, jam }));
                 }
                 Err(error) => {
@@ -201,25 +219,24 @@ impl Tail {
 
 /// Checks that no segment is missing, and reads the last one and all that hold events from `from`.
 pub(crate) fn verify(folder: &Folder, from: u64) -> Result<Tail> {
-    let segments = Segment::list(folder)?;
+    let listing = Listing::take(folder)?;
     // Reading from just before a gap is what finds which events it held.
-    let gap = (segments.windows(2)).find(|pair| pair[0].serial + 1 != pair[1].serial);
-    let from = match segments.first() {
-        Some(segment) if segment.first == 1 => gap.map_or(from, |pair| pair[0].first.min(from)),
-        _ => 1,
+    let from = match listing.begins_at_start() {
+        true => listing.first_gap().map_or(from, |gap| gap.first.min(from)),
+        false => 0,
     };
     let end_of = |reader: &Reader| End {
         segment: reader.segment,
         place: reader.place,
         last_event: reader.event - 1,
     };
-    let mut reader = Reader::among(folder.clone(), segments, from)?;
+    let mut reader = Reader::among(folder.clone(), listing, from)?;
     while reader.advance()?.is_some() {}
 
     let end = end_of(&reader);
     let mut before = None;
-    if end.last_event > 0 && end.last_event < end.segment.first {
-        let mut earlier = Reader::among(folder.clone(), reader.segments, end.last_event)?;
+    if end.last_event >= reader.listing.start.first && end.last_event < end.segment.first {
+        let mut earlier = Reader::among(folder.clone(), reader.listing, end.last_event)?;
         while earlier.event <= end.last_event && earlier.advance()?.is_some() {}
         before = Some(end_of(&earlier));
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::frame::Place;
 use crate::disk::{File, Folder, Mode};
-use crate::envelope::{Format, halves, numbered_name, numbers_in, random, whole};
+use crate::envelope::{Format, halves, numbered_name, random, whole};
 use crate::error::{Error, Result};
 
 pub(crate) const ENDING: &str = ".log";
@@ -25,18 +25,12 @@ pub(super) struct Segment {
 }
 
 impl Segment {
-    /// The log's segments, in order.
-    pub fn list(folder: &Folder) -> Result<Vec<Segment>> {
-        let mut segments: Vec<Segment> = (folder.list()?.iter())
-            .filter_map(|name| numbers_in(name, ENDING))
-            .filter(|&(first, _)| first > 0)
-            .map(|(first, serial)| Segment { first, serial })
-            .collect();
-        segments.sort_unstable();
-        Ok(segments)
-    }
+    pub const FIRST: Segment = Segment {
+        first: 1,
+        serial: 1,
+    };
 
-    fn name(self) -> String {
+    pub fn name(self) -> String {
         numbered_name(self.first, self.serial, ENDING)
     }
 

@@ -1,6 +1,7 @@
 //! Tests, named for the promise that they check. They live in the crate to reach the disk trait.
 
 mod import_changes_nothing;
+mod log_may_start_late;
 mod log_names_damage;
 mod log_outlasts_faults;
 mod old_piers_still_open;
@@ -44,7 +45,7 @@ fn records(last: u64) -> Vec<Record> {
 }
 
 fn read_all(pier: &Pier) -> Vec<Record> {
-    pier.read(1).unwrap().map(Result::unwrap).collect()
+    pier.read(0).unwrap().map(Result::unwrap).collect()
 }
 
 fn start(pier: &Pier) -> Result<Started, Error> {
