@@ -103,7 +103,10 @@ impl Player<'_> {
         let mut machine = engine::machine(heap, self.check_jets)?;
         engine::print_slogs(&mut machine, || 80, self.progress.printer());
         let state = self.state(Kernel::restore(machine, root)?, event, None);
-        if let Some(record) = pier.read(state.event)?.next() {
+        // A pruned log may start just after the snapshot.
+        if state.event >= pier.first_event()?
+            && let Some(record) = pier.read(state.event)?.next()
+        {
             state.check_mug("in the snapshot", record?.mug)?;
         }
         Ok(state)
