@@ -105,7 +105,7 @@ impl Key {
 }
 
 /// The bytes of a `@uw`, least significant first.
-fn decode(text: &str) -> Result<Vec<u8>, KeyError> {
+pub(crate) fn decode(text: &str) -> Result<Vec<u8>, KeyError> {
     let mut signs = (text.lines().zip(1..))
         .flat_map(|(line, number)| line.chars().map(move |sign| (sign, number)))
         .filter(|&(sign, _)| !sign.is_whitespace() && !"'\"\u{feff}".contains(sign));

@@ -112,6 +112,8 @@ pub struct Context {
     pub pier: PathBuf,
     pub ship: Ship,
     pub fake: bool,
+    /// The kernel's zuse kelvin as the run began. The starter has none.
+    pub zuse: Option<u64>,
     pub ports: Ports,
     pub counters: Counters,
     pub metrics: Metrics,
@@ -123,6 +125,13 @@ pub struct Context {
     /// The ship was booted by this process.
     pub newborn: bool,
     pub console: Console,
+}
+
+impl Context {
+    /// Whether the kernel is real Arvo, of this zuse kelvin or a newer one.
+    pub fn has_zuse(&self, kelvin: u64) -> bool {
+        self.zuse.is_some_and(|zuse| zuse <= kelvin)
+    }
 }
 
 /// All that a driver is given.
@@ -215,6 +224,11 @@ impl<D: Driver> Handle<D> {
     /// A quick event is let finish, and so is another driver's that began later.
     pub fn interrupt(&self, asked: Instant) -> bool {
         self.activity.interrupt(asked, Some(self.index))
+    }
+
+    /// The innermost `%spin` labels of what the kernel is computing, each after a space.
+    pub fn spin(&self) -> String {
+        self.activity.spin()
     }
 
     /// Stops the ship cleanly, as SIGTERM does.

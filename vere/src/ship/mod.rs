@@ -136,7 +136,7 @@ impl Drop for Closing {
 /// Runs a ship on this thread, whose state is level with its log, until it is told to stop.
 pub fn run(
     pier: &Pier,
-    state: State,
+    mut state: State,
     store: Store,
     activity: Arc<Activity>,
     options: Options,
@@ -148,6 +148,7 @@ pub fn run(
         pier: pier.path().into(),
         ship: Ship(pier.identity().ship),
         fake: pier.identity().fake,
+        zuse: state.kernel.kelvins().zuse,
         ports: Default::default(),
         counters: Default::default(),
         metrics: Default::default(),

@@ -169,6 +169,7 @@ mod tests {
         let options = clap::FromArgMatches::from_arg_matches(&matches).unwrap();
         let context = Context {
             fake: true,
+            zuse: None,
             ports: Default::default(),
             counters: Default::default(),
             metrics: Default::default(),
