@@ -44,7 +44,7 @@ pub enum Utility {
         target: Target,
     },
     /// Show the size of the state
-    #[command(hide = true, alias = "mass")]
+    #[command(hide = true)]
     Grab(Target),
     /// Does nothing, since the log has no epochs
     #[command(hide = true)]
