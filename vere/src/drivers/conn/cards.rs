@@ -2,30 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bytes::Bytes;
-use tokio::sync::OwnedSemaphorePermit;
 use vere_noun::{Heap, Mismatch, Noun, Style, uv};
 
+use super::reader::Jam;
 use super::request::{Id, answer_with};
 use crate::console::Blit;
 use crate::drivers::term;
 use crate::ship::{Event, Witness, wire_starts};
-
-/// A request on its way to the kernel.
-pub struct Jam {
-    pub bytes: Bytes,
-    /// A large one's share of the memory for requests.
-    pub _room: Option<OwnedSemaphorePermit>,
-}
-
-impl Jam {
-    /// What follows the id. It has been read once, so only a want of memory makes this `~`,
-    /// which then fails as any bad event does.
-    pub fn body<'h>(&self, heap: &'h Heap) -> Noun<'h> {
-        let body = heap.cue(&self.bytes).ok().and_then(|noun| noun.tail().ok());
-        body.unwrap_or(heap.noun(0))
-    }
-}
 
 /// Keeps the `%bail` that answers a request, if its event fails.
 pub struct Bail {
@@ -74,15 +57,20 @@ pub fn session_name(number: u64) -> String {
     format!("vere-{number}")
 }
 
+/// What follows a request's id.
+pub fn body<'h>(jam: &Jam, heap: &'h Heap) -> Noun<'h> {
+    jam.noun(heap).tail().unwrap_or(heap.noun(0))
+}
+
 impl Event for Task {
     fn ovum<'h>(&self, heap: &'h Heap) -> Noun<'h> {
         match self {
             Task::Born(instance) => heap.noun((heap.list(["k", "khan", instance]), "born", 0)),
             Task::Done(channel) => heap.noun((channel.wire(heap, None), "done", 0)),
             Task::Fyrd(channel, jam, bail) => {
-                heap.cell(channel.wire(heap, Some(&uv(&bail.id))), jam.body(heap))
+                heap.cell(channel.wire(heap, Some(&uv(&bail.id))), body(jam, heap))
             }
-            Task::Ovum(jam, _) => match jam.body(heap).tuple() {
+            Task::Ovum(jam, _) => match body(jam, heap).tuple() {
                 Ok([_, vane, wire, card]) => heap.cell((vane, wire), card),
                 Err(Mismatch) => heap.noun(0),
             },

@@ -5,29 +5,20 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
-use bytes::BytesMut;
-use tokio::io::AsyncReadExt;
 use tokio::net::UnixStream;
 use tokio::net::unix::ReadHalf;
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinSet;
-use vere_noun::Heap;
 
 use super::attach::Attached;
-use super::cards::{Bail, Channel, Jam, Task};
-use super::frame::{self, FrameError, Split};
+use super::cards::{self, Bail, Channel, Task};
 use super::outlet::{self, LARGE_SHARE, Outlet, Share, WINDOW};
+use super::reader::{Jam, Reader};
 use super::request::{self, Id, Refusal, Request, answer, answer_with};
 use super::{Server, dojo, peel};
 use crate::ship::{Outcome, Ticket};
 
-pub const FRAME_BYTES: usize = 256 << 20;
-/// A larger request takes from the memory that connections share, and is read on another thread.
-const SMALL_BYTES: usize = 64 << 10;
-/// How long a client may send nothing in the middle of a large request.
-const STALL: Duration = Duration::from_secs(60);
 /// 256 threads at once.
 const THREAD_SHARE: u32 = WINDOW / 256;
 
@@ -93,53 +84,17 @@ fn forget_threads(server: &Server, number: u64) {
 }
 
 impl Connection<'_> {
-    async fn read(&mut self, mut stream: ReadHalf<'_>) -> Result<(), Refusal> {
-        let (mut input, mut room) = (BytesMut::new(), None);
-        loop {
-            let wanted = match frame::split(&mut input, FRAME_BYTES) {
-                Ok(Split::Jam(bytes)) => {
-                    if room.is_some() {
-                        // Let go of the large buffer.
-                        input = BytesMut::from(&input[..]);
-                    }
-                    let _room = room.take();
-                    self.take(Jam { bytes, _room }).await?;
-                    continue;
-                }
-                Ok(Split::Short(length)) => length.unwrap_or(0),
-                Err(FrameError::Malformed) => return Err(Refusal::FRAME),
-                Err(FrameError::TooLarge) => return Err(Refusal::TOO_LARGE),
-            };
-            if wanted > SMALL_BYTES && room.is_none() {
-                let large = self.server.large_requests.clone();
-                room = large.acquire_many_owned(wanted as u32).await.ok();
-                input.reserve(frame::HEADER_BYTES + wanted - input.len());
-            } else if room.is_none() {
-                input.reserve(SMALL_BYTES);
-            }
-            let read = stream.read_buf(&mut input);
-            let read = match room {
-                Some(_) => (tokio::time::timeout(STALL, read).await).or(Err(Refusal::STALLED))?,
-                None => read.await,
-            };
-            if !matches!(read, Ok(1..)) {
-                return Ok(());
-            }
+    async fn read(&mut self, stream: ReadHalf<'_>) -> Result<(), Refusal> {
+        let mut reader = Reader::new(stream, self.server.large_requests.clone());
+        while let Some(jam) = reader.next().await? {
+            self.take(jam).await?;
         }
-    }
-
-    async fn identify(&self, jam: &Jam) -> Result<(Id, Request), Refusal> {
-        if jam.bytes.len() <= SMALL_BYTES {
-            return request::with_scratch(|heap| request::read(heap, &jam.bytes));
-        }
-        let (bytes, budget) = (jam.bytes.clone(), self.server.context.options.memory.bytes);
-        let read = move || request::read(&Heap::new(budget).or(Err(Refusal::CUE))?, &bytes);
-        let read = tokio::task::spawn_blocking(read).await;
-        read.unwrap_or(Err(Refusal::CUE))
+        Ok(())
     }
 
     async fn take(&mut self, jam: Jam) -> Result<(), Refusal> {
-        let (id, request) = self.identify(&jam).await?;
+        let memory = self.server.context.options.memory;
+        let (id, request) = jam.inspect(memory, request::read).await?;
         let (server, outlet) = (self.server, &self.outlet);
         let bail = |id| {
             let frame = OnceLock::new();
@@ -168,7 +123,7 @@ impl Connection<'_> {
                 let (share, echoed) = (outlet.reserve(LARGE_SHARE).await, id.clone());
                 let found = server.ship.queue_peek(
                     move |heap| {
-                        let body = jam.body(heap);
+                        let body = cards::body(&jam, heap);
                         heap.cell((0, 0), body.tail().unwrap_or(body))
                     },
                     move |found| Some(answer_with(&echoed, found.heap().noun(("peek", 0, found)))),

@@ -7,11 +7,12 @@ mod cards;
 mod client;
 mod connection;
 mod dojo;
-mod frame;
+pub mod frame;
 mod outlet;
 mod peel;
+pub mod reader;
 mod request;
-mod socket;
+pub mod socket;
 #[cfg(test)]
 mod tests;
 mod transcript;
@@ -29,13 +30,12 @@ use tokio::task::JoinSet;
 use vere_noun::{Mismatch, Noun};
 
 pub use client::Client;
-pub use request::LINE_BYTES;
+pub use request::{LINE_BYTES, Refusal};
 
 use crate::drivers::term;
 use crate::ship::{Context, Driver, Handle, Outcome, Port, Registry};
 use cards::{Gift, Task};
 use outlet::Threads;
-use request::Refusal;
 
 const CONNECTIONS: usize = 256;
 /// The memory for large requests that are being read, or that wait for the kernel.
@@ -83,7 +83,7 @@ impl Driver for Conn {
         }
         let path = socket::path(&context.pier);
         let (listener, bound) =
-            socket::listen(&context.pier).with_context(|| format!("cannot listen on {path:?}"))?;
+            socket::listen(path.clone()).with_context(|| format!("cannot listen on {path:?}"))?;
         let listener = UnixListener::from_std(listener)?;
         let (flushes, flushed) = mpsc::unbounded_channel();
         let server = Arc::new(Server {

@@ -50,6 +50,8 @@ impl Refusal {
     pub const FRAME: Refusal = Refusal(-1, "newt-decode");
     pub const CUE: Refusal = Refusal(-1, "cue-none");
     pub const SHAPE: Refusal = Refusal(-2, "jar-bad");
+    /// For Lick.
+    pub const MESSAGE: Refusal = Refusal(-2, "put-bad");
     pub const TAG: Refusal = Refusal(-3, "tag-unknown");
     pub const OVUM: Refusal = Refusal(-6, "ovum-bad");
     pub const URTH: Refusal = Refusal(-7, "urth-bad");

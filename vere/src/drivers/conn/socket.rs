@@ -1,4 +1,4 @@
-//! The socket's file.
+//! A socket's file.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind};
@@ -18,24 +18,25 @@ pub fn path(pier: &Path) -> PathBuf {
     pier.join(".urb").join(NAME)
 }
 
-/// Gives `work` a path to the socket that fits an address, however deep the pier lies.
-fn with_address<T>(pier: &Path, work: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
-    if path(pier).as_os_str().len() <= ADDRESS_BYTES {
-        return work(&path(pier));
-    }
-    let folder = File::open(pier.join(".urb"))?;
-    let by_descriptor = PathBuf::from(format!("/proc/self/fd/{}", folder.as_raw_fd()));
+/// Gives `work` a path to a socket that fits an address, however deep its folder lies.
+fn with_address<T>(path: &Path, work: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
+    let is_long = path.as_os_str().len() > ADDRESS_BYTES;
+    let (true, Some(folder), Some(name)) = (is_long, path.parent(), path.file_name()) else {
+        return work(path);
+    };
+    let opened = File::open(folder)?;
+    let by_descriptor = PathBuf::from(format!("/proc/self/fd/{}", opened.as_raw_fd()));
     if by_descriptor.is_dir() {
-        return work(&by_descriptor.join(NAME));
+        return work(&by_descriptor.join(name));
     }
     let links = tempfile::tempdir()?;
-    let link = links.path().join("pier");
-    symlink(pier.canonicalize()?, &link)?;
-    work(&path(&link))
+    let link = links.path().join("a");
+    symlink(folder.canonicalize()?, &link)?;
+    work(&link.join(name))
 }
 
 pub fn connect(pier: &Path) -> io::Result<UnixStream> {
-    with_address(pier, |address| UnixStream::connect(address))
+    with_address(&path(pier), |address| UnixStream::connect(address))
 }
 
 /// Removes the socket's file when dropped, unless a later run has made its own.
@@ -45,14 +46,13 @@ pub struct Bound {
 }
 
 /// The caller holds the pier's lock, so a file that is there is a dead run's.
-pub fn listen(pier: &Path) -> io::Result<(UnixListener, Bound)> {
-    let path = path(pier);
+pub fn listen(path: PathBuf) -> io::Result<(UnixListener, Bound)> {
     match fs::remove_file(&path) {
         Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
         _ => {}
     }
     let socket = Socket::new(Domain::UNIX, Type::STREAM, None)?;
-    with_address(pier, |address| socket.bind(&SockAddr::unix(address)?))?;
+    with_address(&path, |address| socket.bind(&SockAddr::unix(address)?))?;
     // Nobody can connect until it listens.
     fs::set_permissions(&path, Permissions::from_mode(0o600))?;
     socket.listen(BACKLOG)?;
