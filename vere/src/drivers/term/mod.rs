@@ -6,6 +6,7 @@ mod input;
 pub mod put;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -23,6 +24,8 @@ const TYPE_AHEAD: usize = 1 << 16;
 /// Piped lines need no backlog: the pipe is one.
 const LINES_AHEAD: usize = 16;
 const INTERRUPT_RETRY: Duration = Duration::from_millis(25);
+/// An older Dill crashes on `%born`.
+const BORN_ZUSE: u64 = 410;
 
 pub struct Term;
 
@@ -30,6 +33,19 @@ pub enum Input {
     Belt(Belt),
     Resize(u16, u16),
     Refresh,
+    /// Has Dill ask again for a memory report that the last run did not give.
+    Born,
+    /// The memory report: the bytes of nouns that are in no snapshot, and the budget for them.
+    Memory {
+        heap: u64,
+        budget: u64,
+    },
+}
+
+pub enum Effect {
+    Blit(Output),
+    /// `%quac`
+    AskMemory,
 }
 
 impl Input {
@@ -40,6 +56,11 @@ impl Input {
                 heap.noun(("blew", u64::from(columns), u64::from(rows)))
             }
             Input::Refresh => heap.cell("hail", 0),
+            Input::Born => heap.cell("born", 0),
+            Input::Memory { heap: used, budget } => {
+                let report = [("heap", used, 0), ("heap budget", budget, 0)];
+                heap.cell("quac", heap.list(report))
+            }
         }
     }
 }
@@ -53,13 +74,14 @@ impl Event for Input {
 impl Driver for Term {
     const NAME: &'static str = "term";
     type Event = Input;
-    type Effect = Output;
+    type Effect = Effect;
 
-    fn effect(wire: Noun<'_>, card: Noun<'_>) -> Result<Option<Output>, Mismatch> {
+    fn effect(wire: Noun<'_>, card: Noun<'_>) -> Result<Option<Effect>, Mismatch> {
         match card.cell()? {
             (tag, blits) if tag.is("blit") && wire_starts(wire, "term") => {
-                decode::output(blits).map(Some)
+                Ok(Some(Effect::Blit(decode::output(blits)?)))
             }
+            (tag, _) if tag.is("quac") => Ok(Some(Effect::AskMemory)),
             _ => Ok(None),
         }
     }
@@ -93,17 +115,26 @@ impl Driver for Term {
             std::future::pending().await
         };
         tokio::select! {
-            () = show(port.effects, &port.context) => {}
+            () = obey(port.effects, &port.ship, &port.context) => {}
             () = input => {}
         }
         Ok(())
     }
 }
 
-async fn show(mut effects: mpsc::Receiver<Output>, context: &Arc<Context>) {
-    while let Some(Output { blits, files }) = effects.recv().await {
-        save(files, context).await;
-        context.console.blits(blits);
+async fn obey(mut effects: mpsc::Receiver<Effect>, ship: &Handle<Term>, context: &Arc<Context>) {
+    while let Some(effect) = effects.recv().await {
+        match effect {
+            Effect::Blit(Output { blits, files }) => {
+                save(files, context).await;
+                context.console.blits(blits);
+            }
+            Effect::AskMemory => {
+                let heap = context.metrics.heap_bytes.load(Relaxed);
+                let budget = context.options.memory.bytes;
+                ship.poke(Input::Memory { heap, budget }).await;
+            }
+        }
     }
 }
 
@@ -130,6 +161,9 @@ async fn send(
     handled_cancel: watch::Sender<Instant>,
 ) {
     let (columns, rows) = context.console.size();
+    if context.has_zuse(BORN_ZUSE) {
+        ship.poke(Input::Born).await;
+    }
     ship.poke(Input::Resize(columns, rows)).await;
     ship.poke(Input::Refresh).await.await;
     drop(starting);
