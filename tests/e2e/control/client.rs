@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 use std::time::Duration;
 
 use vere_noun::{Heap, Style};
@@ -25,7 +26,11 @@ pub fn show(jam: &[u8]) -> String {
 
 impl Client {
     pub fn connect(home: &Home) -> Client {
-        let stream = UnixStream::connect(home.path("zod/.urb/conn.sock")).unwrap();
+        Client::connect_to(&home.path("zod/.urb/conn.sock"))
+    }
+
+    pub fn connect_to(socket: &Path) -> Client {
+        let stream = UnixStream::connect(socket).unwrap();
         stream
             .set_read_timeout(Some(Duration::from_secs(60)))
             .unwrap();

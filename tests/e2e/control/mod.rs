@@ -2,7 +2,8 @@
 
 mod brass;
 mod c_vere_forms;
-mod client;
+pub mod client;
 mod commands;
+mod k408;
 mod socket;
 mod unattended;
