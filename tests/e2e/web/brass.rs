@@ -43,7 +43,7 @@ impl Site {
     }
 
     /// The header that carries the session.
-    fn log_in(&self) -> String {
+    pub(super) fn log_in(&self) -> String {
         let password = format!("password={CODE}");
         let reply = self.connect().ask("POST /~/login", "", &password);
         let (session, _) = reply.header("set-cookie").unwrap().split_once(';').unwrap();

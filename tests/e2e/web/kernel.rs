@@ -27,6 +27,11 @@ pub fn to_stream(event: &str) -> String {
     format!("[[[0 15] 1 %response {event}] {done}]")
 }
 
+/// Gives a card to the driver, and answers with a 204.
+pub fn tell(card: &str) -> String {
+    format!("[[[0 53] 1 {card}] {}]", reply(&["[%start [204 ~] ~ 0]"]))
+}
+
 /// Gives a configuration with this key and certificate, or with none, and answers with a 204.
 pub fn configure(pems: Option<[&str; 2]>) -> String {
     let wain = |pem: &str| format!("~['{}']", pem.trim().replace('\n', "' '"));
@@ -39,6 +44,11 @@ pub fn configure(pems: Option<[&str; 2]>) -> String {
 
 /// A jammed pill. It has `routes` and those below, and never answers any other URL.
 pub fn pill(routes: &[(&str, String)]) -> Vec<u8> {
+    pill_with(routes, "[0 6]", &[])
+}
+
+/// The same, with a formula for every wish. Each of `peeks` is a whole question, and its value.
+pub fn pill_with(routes: &[(&str, String)], wish: &str, peeks: &[(String, String)]) -> Vec<u8> {
     let usual = [
         (
             "/",
@@ -66,10 +76,11 @@ pub fn pill(routes: &[(&str, String)]) -> Vec<u8> {
 
     let gate = |body: &str| format!("[[1 {body}] [1 0] 0 1]");
     let question = format!("[1 %once %ex 0 %authenticated %cookie {COOKIE_KNOT} 0]");
-    let peek = gate(&format!(
-        "[[1 0] [1 %omen] [1 0] [1 %noun] 5 [1 {question}] 0 13]"
-    ));
-    let (wish, poke) = (gate("[0 6]"), gate(&format!("[{effects} [0 14] {state}]")));
+    let session = format!("[[1 0] [1 %omen] [1 0] [1 %noun] 5 [1 {question}] 0 13]");
+    let peek = gate(&peeks.iter().fold(session, |rest, (question, value)| {
+        format!("[6 [5 [1 {question}] 0 6] [1 ~ %omen ~ %noun {value}] {rest}]")
+    }));
+    let (wish, poke) = (gate(wish), gate(&format!("[{effects} [0 14] {state}]")));
     let lifecycle = format!("~[[[1 0] [1 0] 0 2] [[[0 0] {wish} {peek} {poke}] 0] 0 0 0]");
     let heap = Heap::new(1 << 24).unwrap();
     let pill = heap.parse(&format!("[%pill %web {lifecycle} ~ ~]"));

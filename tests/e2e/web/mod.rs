@@ -2,8 +2,10 @@
 
 mod brass;
 mod client;
+mod k408;
 mod kernel;
 mod limits;
+mod peeked;
 mod ports;
 mod responses;
 

@@ -1,5 +1,6 @@
 //! Eyre's tasks and gifts, and their nouns.
 
+use std::collections::HashSet;
 use std::net::{IpAddr, Ipv4Addr};
 
 use bytes::Bytes;
@@ -54,6 +55,10 @@ impl Event for Task {
 }
 
 impl Request {
+    pub fn headers(&self) -> impl Iterator<Item = (&HeaderName, &HeaderValue)> {
+        self.headers.iter().map(|(name, value)| (name, value))
+    }
+
     fn card<'h>(&self, heap: &'h Heap) -> Noun<'h> {
         let tag = match self.door {
             Door::Loopback => "request-local",
@@ -81,6 +86,40 @@ pub enum Gift {
         wire: String,
         part: Part,
     },
+    /// The tokens of all the owner's sessions.
+    Sessions(HashSet<String>),
+    /// A URL's entry in Eyre's cache has changed. Both are knots.
+    Grow {
+        url: String,
+        version: String,
+    },
+}
+
+/// A whole response, as Eyre's namespace has it.
+#[derive(Clone)]
+pub struct Entry {
+    /// Whether it is only for the ship's owner.
+    pub is_private: bool,
+    /// `None` if HTTP cannot carry it.
+    pub response: Option<(Head, Bytes)>,
+}
+
+impl Entry {
+    /// Reads what a peek has found: `[mark entry]`, which a `%once` wraps in `[%omen path *]`.
+    pub fn read(found: Noun<'_>) -> Option<Entry> {
+        let is_wrapped = found.head().ok()?.is("omen");
+        let entry = found.at(if is_wrapped { 15 } else { 3 }).ok()?;
+        let [is_private, tag, start, data] = entry.tuple().ok()?;
+        let response = || {
+            let data = data.unit()?.map(octs).transpose()?;
+            Ok((head(start)?, data.unwrap_or_default()))
+        };
+        let response: Result<(Head, Bytes), Mismatch> = response();
+        tag.is("payload").then_some(Entry {
+            is_private: is_private.loobean().ok()?,
+            response: response.ok(),
+        })
+    }
 }
 
 /// Both in PEM.
@@ -89,6 +128,7 @@ pub struct Certificate {
     pub chain: String,
 }
 
+#[derive(Clone)]
 pub struct Head {
     pub status: StatusCode,
     pub headers: HeaderMap,
@@ -125,10 +165,29 @@ impl Gift {
                 wire: join(wire.tail()?, "/")?,
                 part: part(data).unwrap_or(Part::Invalid),
             })
+        } else if tag.is("sessions") {
+            Some(Gift::Sessions(tokens(data)?))
+        } else if tag.is("grow") {
+            let [_cache, version, url, _] = data.tuple()?;
+            let (url, version) = (url.atom()?.text(), version.atom()?.text());
+            Some(Gift::Grow { url, version })
         } else {
             None
         })
     }
+}
+
+fn tokens(set: Noun<'_>) -> Result<HashSet<String>, Mismatch> {
+    let (mut tokens, mut trees) = (HashSet::new(), vec![set]);
+    while let Some(tree) = trees.pop() {
+        // A set holds nothing twice, so a tree that does is not followed.
+        if let Ok([token, left, right]) = tree.tuple()
+            && tokens.insert(token.atom()?.text())
+        {
+            trees.extend([left, right]);
+        }
+    }
+    Ok(tokens)
 }
 
 fn join(cords: Noun<'_>, separator: &str) -> Result<String, Mismatch> {
@@ -197,7 +256,7 @@ pub fn session_question<'h>(heap: &'h Heap, cookie: &str) -> Noun<'h> {
 }
 
 /// Text as a `@t` knot.
-fn text_knot(text: &str) -> String {
+pub fn text_knot(text: &str) -> String {
     let mut knot = String::from("~~");
     for character in text.chars() {
         match character {

@@ -21,7 +21,7 @@ use tokio_rustls::TlsAcceptor;
 
 use super::clients::{Client, Seat, Serving};
 use super::socket::Socket;
-use super::{Door, Response, Server, exchange, refusal, request, runtime_paths};
+use super::{Door, Response, Server, cache, exchange, namespace, refusal, request, runtime_paths};
 
 const HANDSHAKE: Duration = Duration::from_secs(10);
 /// For a request's head to arrive, counted from the end of the last response.
@@ -122,8 +122,15 @@ async fn answer(
         ),
         "/~_~/healthz" => runtime_paths::health(&server).await,
         "/~_~/slog" => runtime_paths::slogs(&server, request.headers()).await,
+        "/~_~/spin" => runtime_paths::spin(&server, request.headers()).await,
         _ => match request::read(&server, &client, request).await {
-            Ok(request) => exchange::ask(&server, &client, serving.sequence, request).await,
+            Ok(request) if namespace::claims(&server, &request) => {
+                namespace::answer(&server, &client, &request).await
+            }
+            Ok(request) => match cache::answer(&server, &client, &request).await {
+                Some(response) => response,
+                None => exchange::ask(&server, &client, serving.sequence, request).await,
+            },
             Err((status, cause)) => refusal(status, cause),
         },
     };

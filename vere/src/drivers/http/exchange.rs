@@ -22,6 +22,7 @@ use crate::ship::Outcome;
 
 /// How long Eyre has to begin a response, as in C Vere.
 const PATIENCE: Duration = Duration::from_secs(600);
+pub const INVALID: &str = "the ship's response is not valid HTTP";
 
 struct Waiting {
     client: Arc<Client>,
@@ -110,7 +111,7 @@ pub async fn ask(
             complete,
         }))) => response(head, data, (!complete).then_some(exchange), is_head),
         Ok(Ok(Some(Part::Cancel))) => failure("the ship cancelled its response"),
-        Ok(Ok(Some(_))) => failure("the ship's response is not valid HTTP"),
+        Ok(Ok(Some(_))) => failure(INVALID),
         Ok(Ok(None)) => refusal(StatusCode::SERVICE_UNAVAILABLE, "the ship is stopping"),
         Ok(Err(mote)) => failure(&format!("the request's event failed (%{mote})")),
         Err(_) => refusal(StatusCode::GATEWAY_TIMEOUT, "the ship gave no response"),
@@ -129,6 +130,10 @@ impl Exchange {
         }
         Ok(self.parts.recv().await)
     }
+}
+
+pub fn whole_response(head: Head, data: Bytes) -> Response {
+    response(head, data, None, false)
 }
 
 /// How the body is framed is decided here, so that a wrong header cannot spoil the connection.

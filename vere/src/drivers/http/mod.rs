@@ -4,13 +4,16 @@
 //! own, which makes an event of each request and writes what the first task leaves for it.
 
 mod bind;
+mod cache;
 mod cards;
 mod clients;
 mod connection;
 mod exchange;
 mod listeners;
+mod namespace;
 mod request;
 mod runtime_paths;
+mod sessions;
 mod socket;
 mod tls;
 
@@ -25,16 +28,18 @@ use bytes::Bytes;
 use http_body_util::combinators::UnsyncBoxBody;
 use http_body_util::{BodyExt, Full};
 use hyper::StatusCode;
-use hyper::header::{CONTENT_TYPE, HeaderValue};
+use hyper::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderValue};
 use tokio::sync::{Mutex, Semaphore, watch};
 use vere_noun::{Mismatch, Noun};
 
 use crate::ship::{Context, Driver, Handle, Outcome, Port, Registry};
 pub use bind::Options;
-use cards::{Card, Gift, Task};
-use clients::Clients;
+use cache::Cache;
+use cards::{Card, Entry, Gift, Task};
+use clients::{Client, Clients};
 use exchange::Exchanges;
 use listeners::Listeners;
+use sessions::Sessions;
 
 /// How long the last responses have to leave when the ship stops.
 const LAST_WRITES: Duration = Duration::from_millis(500);
@@ -57,6 +62,8 @@ struct Server {
     ship: Handle<Http>,
     clients: Arc<Clients>,
     exchanges: Exchanges,
+    cache: Cache,
+    sessions: Sessions,
     /// A permit for each byte of request bodies that may be held.
     body_room: Arc<Semaphore>,
     /// Held while the kernel is being asked whether it is free.
@@ -88,6 +95,8 @@ impl Driver for Http {
             ship: port.ship,
             clients: Arc::new(Clients::new(counter)),
             exchanges: Exchanges::default(),
+            cache: Cache::default(),
+            sessions: Sessions::default(),
             body_room: Arc::new(Semaphore::new(request::ALL_BODIES_BYTES)),
             health_probe: Arc::default(),
             stopping: watch::Sender::new(false),
@@ -141,6 +150,14 @@ impl Server {
                 self.exchanges.deliver(&wire, part);
                 None
             }
+            Gift::Sessions(tokens) => {
+                self.sessions.replace(tokens);
+                None
+            }
+            Gift::Grow { url, version } => {
+                self.cache.announce(&url, version);
+                None
+            }
         })
     }
 
@@ -158,6 +175,26 @@ fn respond(status: StatusCode, body: Body) -> Response {
 fn whole(bytes: Bytes) -> Body {
     let body = Full::new(bytes).map_err(|never: Infallible| match never {});
     body.boxed_unsync()
+}
+
+/// Sends an entry to a client that may see it.
+fn send_entry(entry: Entry, client: &Arc<Client>) -> Response {
+    let Some((mut head, data)) = entry.response else {
+        return refusal(StatusCode::INTERNAL_SERVER_ERROR, exchange::INVALID);
+    };
+    if entry.is_private {
+        // Or a proxy's cache might show it to others.
+        let private = HeaderValue::from_static("private");
+        let _ = head.headers.try_append(CACHE_CONTROL, private);
+    }
+    match client.charge(data) {
+        Some(data) => exchange::whole_response(head, data),
+        None => refusal(StatusCode::SERVICE_UNAVAILABLE, "too much is unread"),
+    }
+}
+
+fn forbidden() -> Response {
+    refusal(StatusCode::FORBIDDEN, "log in first, at /~/login")
 }
 
 /// An answer of the runtime's own, with its cause as plain text.

@@ -21,7 +21,8 @@ pub const ALL_BODIES_BYTES: usize = 2 * BODY_BYTES;
 /// The longest pause in a body, which is also the start that it has on [`LEAST_BYTES_A_SECOND`].
 const BODY_PAUSE: Duration = Duration::from_secs(30);
 const LEAST_BYTES_A_SECOND: usize = 1024;
-/// Eyre crashes on any other.
+const PATCH_ZUSE: u64 = 412;
+/// Eyre crashes on any other, but for PATCH in a newer kernel.
 const METHODS: [Method; 8] = [
     Method::GET,
     Method::PUT,
@@ -46,7 +47,8 @@ pub async fn read(
     client: &Client,
     request: hyper::Request<Incoming>,
 ) -> Result<Request, Refusal> {
-    if !METHODS.contains(request.method()) {
+    let is_patch = request.method() == Method::PATCH && server.context.has_zuse(PATCH_ZUSE);
+    if !METHODS.contains(request.method()) && !is_patch {
         return Err(STRANGE);
     }
     let host = host(&request).map(|host| (HOST, host));

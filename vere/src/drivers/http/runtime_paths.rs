@@ -5,19 +5,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use futures_util::stream;
+use futures_util::{Stream, StreamExt, stream};
 use http_body_util::{BodyExt, StreamBody};
 use hyper::body::Frame;
-use hyper::header::{CACHE_CONTROL, CONTENT_TYPE, COOKIE, HeaderValue};
+use hyper::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderValue};
 use hyper::{HeaderMap, StatusCode};
-use tokio::sync::broadcast::{self, error::RecvError};
-use tokio::time::{Instant, sleep_until, timeout};
+use tokio::sync::broadcast::error::RecvError;
+use tokio::time::{Instant, sleep, timeout};
 
-use super::{Response, Server, cards, refusal, respond, whole};
+use super::{Response, Server, forbidden, refusal, respond, sessions, whole};
 
 /// A kernel that does not get to a peek in this time is busy.
 const BUSY_AFTER: Duration = Duration::from_millis(500);
 const HEARTBEAT: Duration = Duration::from_secs(20);
+const SPIN_TICK: Duration = Duration::from_millis(100);
 
 /// 204, or 429 while the kernel is busy, as in C Vere.
 pub async fn health(server: &Server) -> Response {
@@ -39,81 +40,76 @@ pub async fn health(server: &Server) -> Response {
     }
 }
 
-/// What the ship prints, as an event stream, for whoever is logged in.
+/// What the ship prints. A note is taken only when the client has room, so a slow client misses
+/// notes and holds none.
 pub async fn slogs(server: &Arc<Server>, headers: &HeaderMap) -> Response {
-    let forbidden = || refusal(StatusCode::FORBIDDEN, "log in first, at /~/login");
-    let Some(cookie) = headers.get(COOKIE) else {
+    let start = (server.context.console.listen(), server.stopping.subscribe());
+    let notes = stream::unfold(Some(start), async |state| {
+        let (mut notes, mut stopping) = state?;
+        let text = tokio::select! {
+            biased;
+            note = notes.recv() => match note {
+                Ok(text) => messages(&text),
+                Err(RecvError::Lagged(count)) => messages(&format!("({count} missed)")),
+                Err(RecvError::Closed) => return None,
+            },
+            () = sleep(HEARTBEAT) => "\n".into(),
+            _ = stopping.wait_for(|&stop| stop) => {
+                return Some((messages("urbit shutting down"), None));
+            }
+        };
+        Some((text, Some((notes, stopping))))
+    });
+    event_stream(server, headers, notes).await
+}
+
+/// What the kernel is working on, whenever it has `%spin` labels: the innermost first.
+pub async fn spin(server: &Arc<Server>, headers: &HeaderMap) -> Response {
+    let paths = stream::unfold(server.ship.clone(), async |ship| {
+        let heartbeat = Instant::now() + HEARTBEAT;
+        while !ship.is_stopping() {
+            sleep(SPIN_TICK).await;
+            let labels = ship.spin();
+            let path: String = labels
+                .split_whitespace()
+                .rev()
+                .flat_map(|label| ["/", label])
+                .collect();
+            if !path.is_empty() {
+                return Some((messages(&path), ship));
+            } else if Instant::now() >= heartbeat {
+                return Some(("\n".into(), ship));
+            }
+        }
+        None
+    });
+    event_stream(server, headers, paths).await
+}
+
+/// Sends `texts` to whoever is logged in, for as long as they are.
+async fn event_stream(
+    server: &Arc<Server>,
+    headers: &HeaderMap,
+    texts: impl Stream<Item = String> + Send + 'static,
+) -> Response {
+    let Some(token) = sessions::log_in(server, headers).await else {
         return forbidden();
     };
-    let cookie: Arc<str> = String::from_utf8_lossy(cookie.as_bytes()).into();
-    match is_logged_in(server, cookie.clone()).await {
-        Some(true) => {}
-        Some(false) => return forbidden(),
-        None => {
-            let cause = "Eyre did not say whether the session is good";
-            return refusal(StatusCode::INTERNAL_SERVER_ERROR, cause);
+    let server = server.clone();
+    let logged_out = async move {
+        sleep(HEARTBEAT).await;
+        while sessions::is_good(&server, &token).await {
+            sleep(HEARTBEAT).await;
         }
-    }
-    let listener = Listener {
-        notes: server.context.console.listen(),
-        server: server.clone(),
-        cookie,
-        heartbeat: Instant::now() + HEARTBEAT,
-        has_ended: false,
     };
-    let frames = stream::unfold(listener, |mut listener| async move {
-        let frame = Frame::data(Bytes::from(listener.next().await?));
-        Some((io::Result::Ok(frame), listener))
-    });
+    let frames =
+        (texts.take_until(logged_out)).map(|text| io::Result::Ok(Frame::data(text.into())));
     let mut response = respond(StatusCode::OK, StreamBody::new(frames).boxed_unsync());
     response.headers_mut().extend([
         (CONTENT_TYPE, HeaderValue::from_static("text/event-stream")),
         (CACHE_CONTROL, HeaderValue::from_static("no-cache")),
     ]);
     response
-}
-
-async fn is_logged_in(server: &Server, cookie: Arc<str>) -> Option<bool> {
-    let peek = server.ship.peek(
-        move |heap| cards::session_question(heap, &cookie),
-        crate::ship::omen_flag,
-    );
-    peek.await
-}
-
-/// It takes a note only when its client has room, so a slow client misses notes and holds none.
-struct Listener {
-    server: Arc<Server>,
-    cookie: Arc<str>,
-    notes: broadcast::Receiver<Arc<str>>,
-    heartbeat: Instant,
-    has_ended: bool,
-}
-
-impl Listener {
-    async fn next(&mut self) -> Option<String> {
-        if self.has_ended {
-            return None;
-        }
-        let mut stopping = self.server.stopping.subscribe();
-        tokio::select! {
-            biased;
-            () = sleep_until(self.heartbeat) => {}
-            note = self.notes.recv() => return match note {
-                Ok(text) => Some(messages(&text)),
-                Err(RecvError::Lagged(count)) => Some(messages(&format!("({count} missed)"))),
-                Err(RecvError::Closed) => None,
-            },
-            _ = stopping.wait_for(|&stop| stop) => {
-                self.has_ended = true;
-                return Some(messages("urbit shutting down"));
-            }
-        }
-        // The stream does not outlive its session.
-        let is_logged_in = is_logged_in(&self.server, self.cookie.clone()).await;
-        self.heartbeat = Instant::now() + HEARTBEAT;
-        (is_logged_in != Some(false)).then(|| "\n".into())
-    }
 }
 
 /// A message for each line, so that no text can pass for another field.
