@@ -21,6 +21,7 @@
 
 mod boot;
 pub mod build;
+mod dawn;
 mod eval;
 mod file;
 mod goof;
@@ -36,6 +37,7 @@ mod tank;
 pub mod testing;
 
 pub use boot::{Birth, BootEvents};
+pub use dawn::{Dawn, Feed, FeedError, Point};
 pub use file::{PillError, read_file};
 pub use goof::{Failure, Goof};
 pub use identity::{Key, KeyError};

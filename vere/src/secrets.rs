@@ -29,6 +29,8 @@ const SECRET_AFTER: [&str; 15] = [
 const SECRET_TEXT: [&str; 3] = ["password=", "urbauth-", "PRIVATE KEY"];
 /// The length of a private key: a letter for its suite, and two halves of 32 bytes.
 const RING_BYTES: std::ops::RangeInclusive<usize> = 63..=65;
+/// Suite C has a tweak after those.
+const TWEAKED_RING_BYTES: std::ops::RangeInclusive<usize> = 66..=256;
 /// A key as people paste it is `0w` and at least this many digits and dots.
 const KEY_DIGITS: usize = 64;
 
@@ -113,8 +115,12 @@ fn hides_rest(head: Noun<'_>, tail: Noun<'_>) -> bool {
 }
 
 fn is_secret(bytes: &[u8]) -> bool {
-    let is_ring = RING_BYTES.contains(&bytes.len()) && bytes[0] == b'B' && !bytes.is_ascii();
-    is_ring || is_secret_text(bytes)
+    let is_ring = match bytes.first() {
+        Some(b'B') => RING_BYTES.contains(&bytes.len()),
+        Some(b'C') => TWEAKED_RING_BYTES.contains(&bytes.len()),
+        _ => false,
+    };
+    (is_ring && str::from_utf8(bytes).is_err()) || is_secret_text(bytes)
 }
 
 fn is_secret_text(bytes: &[u8]) -> bool {
@@ -151,6 +157,8 @@ mod tests {
             ("[%request ~[['Cookie' 'a=777']] ~]", "777"),
             ("[%request ~ ~ 12 'password=777']", "777"),
             (&format!("[%poke {ring} 5]"), "a7a7"),
+            (&format!("[%poke 0x01{}43 5]", "a7".repeat(64)), "a7a7"),
+            ("[%boot 1 %dawn [[2 0] 0 0 [1 777] ~] 5 6]", "777"),
             (&format!("[%belt %txt \"|rekey '{key}'\"]"), "Zq9"),
         ];
         for (card, secret) in cases {

@@ -109,11 +109,7 @@ fn what_is_not_built_is_refused_by_name_and_no_key_is_shown() {
     let home = Home::with_ship();
     let before = home.contents("");
     for (line, name) in [
-        ("-L -w sampel-palnet -k file", "-w/--name"),
-        ("-L -F nec -B tiny.pill -k file", "-k/--key-file"),
-        ("-L -F nec -B tiny.pill -G sesame", "-G/--key-string"),
-        ("-L -F nec -B tiny.pill --prop-file file", "--prop-file"),
-        ("-L -c comet", "comet"),
+        ("-L -F nec -B tiny.pill -i sesame", "-i/--import"),
         ("play --soft-mugs zod", "--soft-mugs"),
         ("chop zod", "chop"),
     ] {
@@ -125,6 +121,10 @@ fn what_is_not_built_is_refused_by_name_and_no_key_is_shown() {
         ("-L zod -B tiny.pill", "only for making a ship"),
         ("-L -F nec -B tiny.pill zod", "-c"),
         ("-L -t", "name a pier"),
+        ("-L zod --prop-file file", "only for making a ship"),
+        ("-L -F nec -B tiny.pill -k file", "takes no key"),
+        ("-L -w nec -B tiny.pill", "needs the ship's key"),
+        ("-L -w nec -B tiny.pill -G sesame", "starts with 0w"),
         ("-L zod --loom 3", "--loom"),
         ("runn zod", "'run'"),
         ("nec", "nor is there a pier"),

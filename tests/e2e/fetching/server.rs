@@ -8,7 +8,7 @@ use std::thread;
 use rustls::pki_types::PrivateKeyDer;
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
 
-type Answer = dyn Fn(&str) -> Option<Vec<u8>> + Send + Sync;
+type Answer = dyn Fn(&str, &str) -> Option<Vec<u8>> + Send + Sync;
 
 pub struct Server {
     /// With no final slash.
@@ -35,6 +35,14 @@ impl Server {
     pub fn start(
         scheme: &str,
         answer: impl Fn(&str) -> Option<Vec<u8>> + Send + Sync + 'static,
+    ) -> Server {
+        Server::start_with_bodies(scheme, move |path, _| answer(path))
+    }
+
+    /// The same, and `answer` is also given the request's body.
+    pub fn start_with_bodies(
+        scheme: &str,
+        answer: impl Fn(&str, &str) -> Option<Vec<u8>> + Send + Sync + 'static,
     ) -> Server {
         let made = rcgen::generate_simple_self_signed(["localhost".into()]).unwrap();
         let key = PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
@@ -80,7 +88,7 @@ fn serve(stream: impl Read + Write, heard: &Mutex<Vec<String>>, answer: &Answer)
     let length = lengths.next().map_or(0, |length| length.parse().unwrap());
     (&mut stream).take(length).read_to_string(&mut text).ok()?;
     heard.lock().unwrap().push(text.clone());
-    match answer(text.split(' ').nth(1)?) {
+    match answer(text.split(' ').nth(1)?, text.split_once("\r\n\r\n")?.1) {
         Some(bytes) => stream.get_mut().write_all(&bytes).ok()?,
         None => {
             let _ = stream.read_to_end(&mut Vec::new());

@@ -233,7 +233,7 @@ fn a_key_file_is_taken_however_it_was_saved_and_is_never_shown() {
         (&format!("--key-file {key}"), "name of a file"),
         (
             "--key-file key --pill tiny.pill",
-            "--key-file works only with the starter",
+            "is a key for the starter",
         ),
         ("--pill tiny.pill", "--fake SHIP"),
     ] {

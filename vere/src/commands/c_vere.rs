@@ -1,15 +1,15 @@
 //! C Vere's command lines, turned into ours. docs/c-vere.md goes through them flag by flag.
 
+mod birth;
 mod flags;
 mod utility;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches, CommandFactory, value_parser};
-use vere_noun::Ship;
 use vere_persistence::Pier;
 
 pub use utility::Utility;
@@ -22,6 +22,11 @@ use crate::output;
 
 pub const HELP: &str =
     "C Vere's forms work too, such as `vere PIER`, `vere -F zod` and `vere pack PIER`.";
+
+const USAGE: &str = "vere [OPTIONS] PIER
+       vere -F SHIP [-c PIER] [OPTIONS]
+       vere -w SHIP -k FILE [-c PIER] [OPTIONS]
+       vere -c PIER [OPTIONS]";
 
 /// Whether a command line begins with a flag or a pier, where ours have a command.
 pub fn is_its_form(words: &[OsString]) -> bool {
@@ -50,7 +55,7 @@ fn command() -> clap::Command {
     let pier = Arg::new("PIER").value_parser(value_parser!(PathBuf));
     clap::Command::new("vere")
         .about("C Vere's form of `vere boot` and `vere run`")
-        .override_usage("vere [OPTIONS] PIER\n       vere -F SHIP [-c PIER] [OPTIONS]")
+        .override_usage(USAGE)
         .args_override_self(true)
         .arg(pier)
         .args(flags::arguments(flags::SHIP))
@@ -66,40 +71,17 @@ pub fn run(words: Vec<OsString>) -> Result<()> {
         return output::result(Cli::command().render_version().trim_end());
     }
     let value = |name: &str| matches.get_one::<OsString>(name).cloned();
+    birth::hide_key(&words, &matches)?;
     let mut options = flags::translate(flags::SHIP, &matches)?;
     let (verb, pier) = match (
-        value("fake"),
-        value("pier"),
+        birth::is_asked(&matches),
         matches.get_one::<PathBuf>("PIER"),
     ) {
-        (None, Some(_), _) => {
-            bail!("-c without -F makes a comet, and real identities are not built yet")
-        }
-        (Some(_), _, Some(_)) => misuse("-F makes a new ship; name its folder with -c"),
-        (Some(ship), folder, None) => {
-            let name = ship.to_string_lossy().parse::<Ship>();
-            let name = name.unwrap_or_else(|error| misuse(&format!("-F: {error}")));
-            let pill = match (value("bootstrap"), value("bootstrap-url")) {
-                (Some(_), Some(_)) => misuse("-B and -u cannot be used together"),
-                // To C Vere, even `urbit` is a file here.
-                (Some(file), None) => Path::new(".").join(file).into(),
-                (None, url) => url.unwrap_or("urbit".into()),
-            };
-            options.extend([flags::joined("fake", &ship), flags::joined("pill", &pill)]);
-            options.extend(value("arvo").map(|folder| flags::joined("arvo", &folder)));
-            (
-                "boot",
-                folder.map_or(name.to_string()[1..].into(), PathBuf::from),
-            )
-        }
-        (None, None, None) => misuse("name a pier to run, or make one with -F"),
-        (None, None, Some(pier)) => {
-            if ["bootstrap", "bootstrap-url", "arvo", "sha256"]
-                .into_iter()
-                .any(|name| value(name).is_some())
-            {
-                misuse("-B, -u, -A and --sha256 are only for making a ship, with -F");
-            }
+        (true, Some(_)) => misuse("-F, -w and -c make a new ship; name its folder with -c"),
+        (true, None) => ("boot", birth::translate(&matches, &mut options)),
+        (false, None) => misuse("name a pier to run, or make one with -F, -w or -c"),
+        (false, Some(pier)) => {
+            birth::refuse_its_flags(&matches);
             ("run", pier.clone())
         }
     };

@@ -23,8 +23,6 @@ pub enum Fate {
 /// Its names as C Vere's help has them, such as `-p --ames-port PORT`, and its fate.
 pub type Flag = (&'static str, Fate);
 
-const IDENTITY: Fate = Refused("real identities are");
-const PROPS: Fate = Refused("props are");
 const MEMO: Fate = Ignored("the memo tables have fixed limits");
 const PAGING: Fate = Ignored("the state is always paged from its snapshot");
 const COUNTS: Fate = Ignored("there are no reference counts to check");
@@ -55,14 +53,14 @@ pub const SHIP: &[Flag] = &[
     ("-v --verbose", Ours("verbose")),
     ("-I --inject FILE", Ours("inject")),
     ("--no-conn", Ours("no-conn")),
-    ("-w --name SHIP", IDENTITY),
-    ("-k --key-file FILE", IDENTITY),
-    ("-G --key-string KEY", IDENTITY),
-    ("-e --ethereum URL", IDENTITY),
-    ("-H --dns-root DOMAIN", IDENTITY),
-    ("--prop-file FILE", PROPS),
-    ("--prop-url URL", PROPS),
-    ("--prop-name NAME", PROPS),
+    ("-w --name SHIP", Own),
+    ("-k --key-file FILE", Own),
+    ("-G --key-string KEY", Own),
+    ("-e --ethereum URL", Own),
+    ("-H --dns-root DOMAIN", Own),
+    ("--prop-file FILE", Own),
+    ("--prop-url URL", Own),
+    ("--prop-name NAME", Own),
     (
         "-s --autoselect-pill",
         Refused("choosing a pill by its commit is"),
@@ -126,6 +124,9 @@ pub const SHIP: &[Flag] = &[
     // Options of ours, for which C Vere has no word.
     ("--offline", Ours("offline")),
     ("--sha256 HEX", Ours("sha256")),
+    ("--comet-stars STARS|URL", Own),
+    ("--galaxy-url URL", Ours("galaxy-url")),
+    ("--no-stale-check", Ours("no-stale-check")),
     ("--memory SIZE", Ours("memory")),
     ("--event-timeout SECONDS", Ours("event-timeout")),
     ("--http-bind ADDR", Ours("http-bind")),
@@ -171,6 +172,10 @@ pub fn arguments(flags: &[Flag]) -> impl Iterator<Item = Arg> {
             (_, "snap-time") => argument
                 .value_name(last)
                 .value_parser(value_parser!(u16).range(1..)),
+            _ if long.starts_with("prop-") => argument
+                .value_name(last)
+                .action(ArgAction::Append)
+                .value_parser(value_parser!(OsString)),
             _ => argument
                 .value_name(last)
                 .value_parser(value_parser!(OsString)),
