@@ -156,7 +156,14 @@ impl Kernel {
     /// applying the `%crud` are Nock too, and one more interrupt stops each.
     pub fn apply(&mut self, event: &Root) -> Outcome {
         let goof = match self.poke(event) {
-            Ok(effects) => return Outcome::Done { effects },
+            Ok(effects) => {
+                // Not in `poke`: a boot reloads the kernel too, and still needs its pill's cache.
+                let all = self.heap().get(&effects).items().flatten();
+                if all.flat_map(|ovum| ovum.at(6)).any(|tag| tag.is("vega")) {
+                    self.machine.thin_memos();
+                }
+                return Outcome::Done { effects };
+            }
             Err(crash) => self.goof(crash),
         };
         // An %evil event is a forgery, and logging forgeries would let anyone fill the disk.

@@ -15,6 +15,9 @@ use crate::compile::op::Span;
 
 /// When a table is this full, entries that are neither recent nor in use are dropped.
 const CAPACITY: [usize; 3] = [1 << 17, 1 << 16, 1 << 16];
+/// A lasting table's products that are atoms take at most this. Ames asks to have the jam of
+/// every message remembered, so a count alone would let the state grow by gigabytes.
+const ATOM_KIBIBYTES: u64 = 64 << 10;
 /// An emptied table's memory is kept only up to this many entries.
 const KEPT_ENTRIES: usize = 1 << 10;
 
@@ -25,6 +28,8 @@ struct Entry {
     /// The namespace's epoch that the product depends on, or 0.
     epoch: u64,
     hash: u32,
+    /// The product's size, rounded down, if it is an atom in a lasting table.
+    kibibytes: u16,
     was_used: bool,
 }
 
@@ -36,7 +41,12 @@ struct Table {
     ages: Ages,
     /// How many entries come from computations that have ended well.
     settled: usize,
+    /// How many come from before the last of those.
+    earlier: usize,
+    /// The sum over the entries.
+    kibibytes: u64,
     /// The first so many entries as a list of `[hash subject formula product]`, newest first.
+    /// The hash has the entry's `kibibytes` above its 32 bits.
     saved: Cell<Option<(Word, usize)>>,
     /// A list like that from a snapshot. It is read when the table is first used, so that starting
     /// a ship does not page it in.
@@ -67,17 +77,21 @@ impl Table {
     }
 
     fn retain(&mut self, mut keep: impl FnMut(usize, &mut Entry) -> bool) {
-        let (mut position, mut settled) = (0, 0);
+        let (mut position, mut settled, mut earlier) = (0, 0, 0);
+        self.kibibytes = 0;
         self.entries.retain_mut(|entry| {
             let is_kept = keep(position, entry);
-            if !is_kept {
+            if is_kept {
+                earlier += usize::from(position < self.earlier);
+                self.kibibytes += u64::from(entry.kibibytes);
+            } else {
                 self.saved.get_mut().take_if(|saved| position < saved.1);
             }
             settled += usize::from(is_kept && position < self.settled);
             position += 1;
             is_kept
         });
-        (self.settled, self.ages) = (settled, Ages::default());
+        (self.settled, self.earlier, self.ages) = (settled, earlier, Ages::default());
         self.index.clear();
         (0..self.entries.len()).for_each(|position| self.add_to_index(position));
     }
@@ -102,6 +116,17 @@ impl Table {
         });
     }
 
+    /// Drops the oldest large atoms, until half the room for them is free.
+    #[cold]
+    fn shed_atoms(&mut self) {
+        let mut excess = self.kibibytes - ATOM_KIBIBYTES / 2;
+        self.retain(|_, entry| {
+            let is_kept = excess == 0 || entry.kibibytes == 0;
+            excess = excess.saturating_sub(entry.kibibytes.into());
+            is_kept
+        });
+    }
+
     fn add_to_index(&mut self, position: usize) {
         let hash_at = |position: &u32| spread(self.entries[*position as usize].hash);
         self.index
@@ -122,11 +147,12 @@ impl Table {
                 product: product.word(),
                 epoch: 0,
                 hash: hash.word().0 as u32,
+                kibibytes: (hash.word().0 >> 32) as u16,
                 was_used: false,
             });
         self.entries = entries.collect();
         self.entries.reverse();
-        self.settled = self.entries.len();
+        (self.settled, self.earlier) = (self.entries.len(), self.entries.len());
         self.saved.set(Some((list, self.settled)));
         self.retain(|_, _| true);
     }
@@ -164,7 +190,7 @@ impl Table {
             .fold(noun(older), |rest, entry| {
                 heap.cell(
                     (
-                        u64::from(entry.hash),
+                        u64::from(entry.hash) | u64::from(entry.kibibytes) << 32,
                         noun(entry.key[0]),
                         noun(entry.key[1]),
                         noun(entry.product),
@@ -202,6 +228,7 @@ impl Memos {
         self.forget(Span::Event);
         for table in &mut self.0 {
             let settled = table.settled;
+            table.earlier = settled;
             if !has_product && settled < table.entries.len() {
                 table.retain(|position, _| position < settled);
             }
@@ -248,6 +275,15 @@ impl Memos {
 }
 
 impl Machine {
+    /// For when the last computation has reloaded the kernel, which leaves most lasting memos
+    /// without a use. Keeps those that it made, and those that were recalled since the last time.
+    pub fn thin_memos(&mut self) {
+        let table = &mut self.memos.0[Span::Lasting as usize];
+        table.read(&self.heap);
+        let earlier = table.earlier;
+        table.retain(|position, entry| std::mem::take(&mut entry.was_used) || position >= earlier);
+    }
+
     /// The remembered product; or else a token, a direct atom, for [`remember`](Self::remember).
     #[inline(never)]
     pub(super) unsafe fn recall(&mut self, span: Span, key: [Word; 2]) -> Result<Word, Word> {
@@ -294,6 +330,21 @@ impl Machine {
         if table.entries.len() >= CAPACITY[span as usize] {
             table.evict();
         }
+        let mut kibibytes = 0;
+        // SAFETY: the product is current.
+        if span != Span::Event
+            && let Ok(atom) = unsafe { self.heap.wrap(product) }.atom()
+        {
+            let size = atom.bit_length() >> 13;
+            if size > ATOM_KIBIBYTES / 2 {
+                return;
+            }
+            if table.kibibytes + size > ATOM_KIBIBYTES {
+                table.shed_atoms();
+            }
+            table.kibibytes += size;
+            kibibytes = size as u16;
+        }
         // SAFETY: the key is current.
         let hash = unsafe { hash(&self.heap, key) };
         table.entries.push(Entry {
@@ -301,6 +352,7 @@ impl Machine {
             product,
             epoch,
             hash,
+            kibibytes,
             was_used: false,
         });
         table.add_to_index(table.entries.len() - 1);

@@ -148,3 +148,35 @@ fn spin_shows_labels_until_their_body_ends_or_crashes() {
     .unwrap_err();
     assert_eq!(shown.take(), ["clay", "clay/ford", "clay", ""]);
 }
+
+#[test]
+fn thinning_keeps_the_memos_that_are_new_or_in_use() {
+    let (mut machine, count) = counted();
+    let [idle, used, new] = ["%idle 0", "%used 0", "%new 0"].map(remembered);
+    run(&mut machine, &format!("[{idle} {used}]")).unwrap();
+    run(&mut machine, &format!("[{used} {new}]")).unwrap();
+    machine.thin_memos();
+    count.take();
+    let runs = [idle, used, new].map(|formula| {
+        run(&mut machine, &formula).unwrap();
+        count.take()
+    });
+    assert_eq!(runs, [1, 0, 0]);
+}
+
+#[test]
+fn large_atoms_do_not_pile_up_in_what_lasts() {
+    let mut machine = machine(1 << 30, &[]);
+    let mebibyte = machine.heap().root(&vec![1_u8; 1 << 20][..]);
+    for number in 0..200 {
+        let key = machine.heap().root((number, 0, 1));
+        machine.trust_memo(&key, &mebibyte).unwrap();
+        // The sizes outlast a restart too.
+        if number % 7 == 0 {
+            machine.restore_memos(&machine.memos()).unwrap();
+        }
+    }
+    let lasting = machine.heap().get(&machine.memos()).head().unwrap();
+    assert!((32..=64).contains(&lasting.items().count()));
+    assert_eq!(lasting.at(10).unwrap().u64(), Ok(199));
+}
