@@ -47,19 +47,20 @@ impl<'a> Compiler<'a> {
         self.kernel.heap()
     }
 
-    /// Compiles the desk's compiler, then again with the result, until nothing changes.
+    /// Compiles the desk's compiler, then again with the result, until it makes itself.
     pub(super) fn replace_itself(&mut self) -> Result<Compiled, BuildError> {
         let (any, nothing) = (self.heap().root("noun"), self.heap().root(0));
-        let mut previous = nothing.clone();
+        // What `sys/hoon.hoon` makes is the gate `ride`, with the whole compiler as its context.
+        let mut current = self.kernel.wish("ride").unwrap_or(nothing.clone());
         for _ in 0..LIMIT_GENERATIONS {
             let hoon = self.compile(&any, HOON)?;
-            if self.heap().get(&hoon.formula) == self.heap().get(&previous) {
+            let core = self.run(&nothing, &hoon.formula, HOON)?;
+            if self.heap().get(&core) == self.heap().get(&current) {
                 return Ok(hoon);
             }
             // Only the compiler that made a type can read it.
-            let core = self.run(&nothing, &hoon.formula, HOON)?;
             self.mint = self.evaluate(&hoon.product_type, &core, MINT)?;
-            previous = hoon.formula;
+            current = core;
         }
         Err(BuildError::NoFixedPoint(LIMIT_GENERATIONS - 1))
     }
