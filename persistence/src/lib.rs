@@ -33,22 +33,22 @@
 //! # Ok(()) }
 //! ```
 
+pub mod c_vere;
 mod create;
 mod disk;
 mod envelope;
 mod error;
 mod identity;
-mod import;
 mod log;
 mod pier;
 mod snapshot;
 #[cfg(test)]
 mod tests;
 
+pub use c_vere::import;
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};
 pub use identity::Identity;
-pub use import::import;
 pub use log::{Log, Progress, Reader, Record};
 pub use pier::{Pier, Sizes, Started};
 pub use snapshot::{Loaded, Saved, Snapshot, Snapshots};
@@ -56,5 +56,5 @@ pub use snapshot::{Loaded, Saved, Snapshot, Snapshots};
 /// Ways to make test input.
 #[cfg(any(test, feature = "testing"))]
 pub mod testing {
-    pub use crate::import::fixture::write_c_pier;
+    pub use crate::c_vere::fixture::write_c_pier;
 }

@@ -4,7 +4,7 @@ use super::pier_has_one_owner::Other;
 use super::*;
 use crate::disk::{Disk, System};
 use crate::import;
-use crate::import::fixture::write_version;
+use crate::c_vere::fixture::write_version;
 use crate::testing::write_c_pier;
 
 /// Real jams, some large enough for LMDB's overflow pages.

@@ -9,8 +9,8 @@
 //! table  u32 | u16 flags | u16 depth | 4 x u64 counts | u64 root
 //! ```
 
-use std::collections::HashSet;
-
+use super::state::{Fault, Seen, unusable};
+use super::{Ticker, Watch};
 use crate::disk::File;
 use crate::envelope::{u16_at, u32_at, u64_at};
 
@@ -27,20 +27,21 @@ const OVERFLOW_NODE: u16 = 1;
 const TABLE_NODE: u16 = 2;
 const INTEGER_KEYS: u16 = 8;
 
-type Checked<T> = Result<T, String>;
+type Checked<T> = Result<T, Fault>;
 
 /// Returns the file's length, or what is wrong with it.
-pub(super) fn check(file: &dyn File) -> Checked<u64> {
+pub(super) fn check(file: &dyn File, watch: Watch<'_>) -> Checked<u64> {
     let mut walk = Walk {
         file,
-        file_bytes: file.len().map_err(|error| error.to_string())?,
+        file_bytes: file.len()?,
         page_bytes: 0,
-        seen: HashSet::new(),
+        seen: Seen::default(),
+        ticker: Ticker::new(watch, "checking the log", None),
     };
     let first = walk.meta(0)?;
     walk.page_bytes = u32_at(&first, 40).into();
     if !walk.page_bytes.is_power_of_two() || !(512..=65536).contains(&walk.page_bytes) {
-        return Err("its page size makes no sense".into());
+        return Err(unusable("its page size makes no sense"));
     }
     let second = walk.meta(walk.page_bytes)?;
     // The main table, the last page and the transaction number are at 88, 136 and 144.
@@ -50,7 +51,7 @@ pub(super) fn check(file: &dyn File) -> Checked<u64> {
     };
     let follows = u64_at(&first, 144).abs_diff(u64_at(&second, 144)) <= 1;
     if !follows || u32_at(&second, 40) != u32_at(&first, 40) || u64_at(newest, 136) >= 1 << 32 {
-        return Err("its two headers disagree".into());
+        return Err(unusable("its two headers disagree"));
     }
     walk.table(&newest[88..136], true)?;
     Ok(walk.file_bytes)
@@ -60,21 +61,22 @@ struct Walk<'a> {
     file: &'a dyn File,
     file_bytes: u64,
     page_bytes: u64,
-    seen: HashSet<u64>,
+    seen: Seen,
+    ticker: Ticker<'a>,
 }
 
 impl Walk<'_> {
     fn check_within(&self, offset: u64, bytes: u64) -> Checked<()> {
         match offset.saturating_add(bytes) <= self.file_bytes {
             true => Ok(()),
-            false => Err(format!("it is cut short, at {} bytes", self.file_bytes)),
+            false => Err(unusable(format!("it is cut short, at {} bytes", self.file_bytes))),
         }
     }
 
     fn read(&self, offset: u64, bytes: u64) -> Checked<Vec<u8>> {
         self.check_within(offset, bytes)?;
         let mut buffer = vec![0; bytes as usize];
-        (self.file.read(offset, &mut buffer)).map_err(|error| error.to_string())?;
+        self.file.read(offset, &mut buffer)?;
         Ok(buffer)
     }
 
@@ -82,23 +84,24 @@ impl Walk<'_> {
         let meta = self.read(offset, META_BYTES as u64)?;
         match u32_at(&meta, PAGE_HEAD) {
             MAGIC => Ok(meta),
-            _ => Err("it has no LMDB header".into()),
+            _ => Err(unusable("it has no LMDB header")),
         }
     }
 
     fn table(&mut self, table: &[u8], is_main: bool) -> Checked<()> {
         let (flags, depth, root) = (u16_at(table, 4), u16_at(table, 6), u64_at(table, 40));
         if flags & !INTEGER_KEYS != 0 || depth > MAX_DEPTH || (is_main && flags != 0) {
-            return Err("a table is of an unknown kind".into());
+            return Err(unusable("a table is of an unknown kind"));
         }
         match root {
             u64::MAX => Ok(()),
-            _ => self.page(root, depth, is_main),
+            _ => self.page(root, depth, is_main, flags == INTEGER_KEYS),
         }
     }
 
-    fn page(&mut self, number: u64, depth: u16, is_main: bool) -> Checked<()> {
-        let bad = || format!("page {number} makes no sense");
+    fn page(&mut self, number: u64, depth: u16, is_main: bool, by_number: bool) -> Checked<()> {
+        let bad = || unusable(format!("page {number} makes no sense"));
+        self.ticker.step()?;
         let page = self.read(number.saturating_mul(self.page_bytes), self.page_bytes)?;
         let (kind, least) = match depth {
             0 | 1 => (LEAF_PAGE, 1),
@@ -109,15 +112,19 @@ impl Walk<'_> {
         if u64_at(&page, 0) != number || u16_at(&page, 10) != kind || !self.seen.insert(number) {
             return Err(bad());
         }
-        for offset in offsets.chunks_exact(2) {
+        for (index, offset) in offsets.chunks_exact(2).enumerate() {
             let node = page.get(u16_at(offset, 0).into()..);
             let node = node.filter(|n| n.len() >= NODE_HEAD).ok_or_else(bad)?;
             let (size, flags) = (u64::from(u32_at(node, 0)), u16_at(node, 4));
-            let value = node.get(NODE_HEAD + usize::from(u16_at(node, 6))..);
-            let value = value.ok_or_else(bad)?;
+            let key_bytes = usize::from(u16_at(node, 6));
+            let value = node.get(NODE_HEAD + key_bytes..).ok_or_else(bad)?;
+            // A search reads 8 bytes of each key that is a number, but for a branch's first.
+            if by_number && key_bytes != 8 && (kind, index) != (BRANCH_PAGE, 0) {
+                return Err(bad());
+            }
             match flags {
                 _ if kind == BRANCH_PAGE => {
-                    self.page(size | u64::from(flags) << 32, depth - 1, is_main)?;
+                    self.page(size | u64::from(flags) << 32, depth - 1, is_main, by_number)?;
                 }
                 0 if size <= value.len() as u64 => {}
                 OVERFLOW_NODE if value.len() >= 8 => {
