@@ -46,6 +46,7 @@ mod snapshot;
 mod tests;
 
 pub use c_vere::import;
+pub use create::Sealed;
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};
 pub use identity::Identity;
