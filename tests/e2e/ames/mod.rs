@@ -1,7 +1,7 @@
 //! Ames, over real sockets on this machine.
 
 mod brass;
-mod isolation;
+pub mod isolation;
 mod peer;
 mod ports;
 mod relay;
