@@ -146,8 +146,8 @@ pub const UTILITY: &[Flag] = &[
     ("--swap-to FILE", PAGING),
     ("--lmdb-map-size SIZE", LMDB),
     ("--auto-meld", Ignored("a replay makes room by itself")),
-    ("--memo-drop", Refused("emptying a memo table is")),
-    ("--ford-drop", Refused("emptying a memo table is")),
+    ("--memo-drop", Own),
+    ("--ford-drop", Own),
     ("--soft-mugs", Refused("replaying past a wrong mug is")),
     ("-s --snap-at EVENT", Refused("saving an earlier state is")),
 ];
