@@ -113,7 +113,10 @@ impl Draft {
             let heed = || tell(watch, "copying files", count, None);
             heed()?;
             if found.is_dir() {
-                let made = DirBuilder::new().recursive(true).mode(mode | 0o700).create(&to);
+                let made = DirBuilder::new()
+                    .recursive(true)
+                    .mode(mode | 0o700)
+                    .create(&to);
                 made.doing("make", &to)?;
                 rest.extend(names(&from)?.iter().map(|inner| name.join(inner)));
                 folders.push(to);
@@ -170,7 +173,12 @@ fn names(folder: &Path) -> Result<Vec<PathBuf>> {
     names.collect::<io::Result<_>>().doing("list", folder)
 }
 
-pub(super) fn copy_file(from: &Path, to: &Path, mode: u32, heed: impl Fn() -> Result<()>) -> Result<()> {
+pub(super) fn copy_file(
+    from: &Path,
+    to: &Path,
+    mode: u32,
+    heed: impl Fn() -> Result<()>,
+) -> Result<()> {
     let source = File::open(from).doing("open", from)?;
     let copy = (OpenOptions::new().write(true).create_new(true).mode(mode)).open(to);
     let mut copy = copy.doing("make", to)?;

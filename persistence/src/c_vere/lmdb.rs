@@ -128,7 +128,8 @@ pub(super) fn write(
         heed::Error::Io(error) => error,
         other => io::Error::other(other.to_string()),
     };
-    let (env, events) = (create(folder, version, identity).map_err(failed)).doing("write", &path)?;
+    let (env, events) =
+        (create(folder, version, identity).map_err(failed)).doing("write", &path)?;
     let mut records = records.peekable();
     while records.peek().is_some() {
         let mut txn = env.write_txn().map_err(failed).doing("write", &path)?;
@@ -136,7 +137,8 @@ pub(super) fn write(
         while let Some(record) = records.next_if(|_| bytes < TRANSACTION_BYTES) {
             let Record { event, mug, jam } = record?;
             let value = [&mug.to_le_bytes()[..], &jam].concat();
-            let put = events.put_with_flags(&mut txn, PutFlags::APPEND, &event.to_le_bytes(), &value);
+            let put =
+                events.put_with_flags(&mut txn, PutFlags::APPEND, &event.to_le_bytes(), &value);
             put.map_err(failed).doing("write", &path)?;
             bytes += value.len();
         }

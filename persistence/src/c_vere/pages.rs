@@ -69,7 +69,10 @@ impl Walk<'_> {
     fn check_within(&self, offset: u64, bytes: u64) -> Checked<()> {
         match offset.saturating_add(bytes) <= self.file_bytes {
             true => Ok(()),
-            false => Err(unusable(format!("it is cut short, at {} bytes", self.file_bytes))),
+            false => Err(unusable(format!(
+                "it is cut short, at {} bytes",
+                self.file_bytes
+            ))),
         }
     }
 

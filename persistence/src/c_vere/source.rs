@@ -70,7 +70,7 @@ impl Source {
             },
             epochs,
             parts: Vec::new(),
-            events: 1..=0,
+            events: RangeInclusive::new(1, 0),
         };
         source.identity = match (top, meta) {
             (Some((file, _)), Some((1 | 2, identity))) if source.is_flat(&file)? => {
@@ -222,7 +222,9 @@ impl Place {
     /// Names the LMDB file that a fault lies in.
     fn in_log<T>(&self, folder: &str, result: Result<T, Fault>) -> Result<T> {
         result.map_err(|fault| match fault {
-            Fault::Unusable(cause) => self.refused(format!("{folder}/data.mdb is damaged: {cause}")),
+            Fault::Unusable(cause) => {
+                self.refused(format!("{folder}/data.mdb is damaged: {cause}"))
+            }
             Fault::Other(error) if error.is_not_found() => {
                 self.refused(format!("{folder}/data.mdb is missing"))
             }

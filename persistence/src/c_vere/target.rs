@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use vere_noun::Heap;
 
+use super::draft::copy_file;
 use super::loom::{self, Image};
 use super::saved::CHECKPOINT;
 use super::source::{EPOCH_VERSION, LOG, LOG_VERSION, epoch_folder};
 use super::state::{Fault, State, unusable};
-use super::draft::copy_file;
 use super::{Watch, lmdb, tell};
 use crate::disk::{Disk, Mode, System};
 use crate::error::{Error, Result};
@@ -54,7 +54,10 @@ impl Target {
         records: impl Iterator<Item = Result<Record>>,
     ) -> Result<(), Error> {
         let folder = self.folder(&epoch_folder(after))?;
-        for (name, text) in [("epoc.txt", &*EPOCH_VERSION.to_string()), ("vere.txt", C_VERE)] {
+        for (name, text) in [
+            ("epoc.txt", &*EPOCH_VERSION.to_string()),
+            ("vere.txt", C_VERE),
+        ] {
             let file = System.open(&folder.join(name), Mode::Create)?;
             file.write(0, text.as_bytes())?;
             file.sync()?;
@@ -63,7 +66,12 @@ impl Target {
     }
 
     /// Writes the snapshot that C Vere starts from, and gives its length.
-    pub fn write_checkpoint(&self, heap: &Heap, state: &State, watch: Watch<'_>) -> Result<u64, Fault> {
+    pub fn write_checkpoint(
+        &self,
+        heap: &Heap,
+        state: &State,
+        watch: Watch<'_>,
+    ) -> Result<u64, Fault> {
         let folder = self.path.join(CHECKPOINT);
         let bytes = loom::write(&folder.join(loom::FILE), heap, state, watch)?;
         System.sync_folder(&folder)?;

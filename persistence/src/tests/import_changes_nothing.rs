@@ -2,9 +2,9 @@
 
 use super::pier_has_one_owner::Other;
 use super::*;
+use crate::c_vere::fixture::write_version;
 use crate::disk::{Disk, System};
 use crate::import;
-use crate::c_vere::fixture::write_version;
 use crate::testing::write_c_pier;
 
 /// Real jams, some large enough for LMDB's overflow pages.
@@ -90,15 +90,12 @@ fn a_log_that_cannot_be_replayed_is_refused() {
 
 #[test]
 fn other_layouts_and_folders_are_refused() {
-    for (version, reason) in [(3, "epochs"), (9, "unknown version 9")] {
+    for (version, reason) in [(3, "holds no log"), (9, "unknown version 9")] {
         let source = tempfile::tempdir().unwrap();
         assert_says(refusal(try_import(source.path())), "not a C Vere pier");
         write_version(source.path(), version, ZOD, jams(1..=3)).unwrap();
         assert_says(refusal(try_import(source.path())), reason);
     }
-    let source = c_pier(jams(1..=3));
-    fs::create_dir(source.path().join(".urb/log/0i0")).unwrap();
-    assert_says(refusal(try_import(source.path())), "epochs");
     assert_says(refusal(try_import(real_pier(1).1.path())), "one of ours");
 }
 

@@ -4,8 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use vere_noun::Ship;
+use vere_persistence::c_vere::{Draft, Source, States};
+use vere_persistence::{Pier, Sealed};
+use vere_pill::Kernel;
 
-use crate::{output, progress, signals};
+use super::moving::{self, Meter};
+use crate::{engine, output, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,17 +20,65 @@ pub struct Args {
 }
 
 pub fn run(Args { c_pier, pier: path }: Args) -> Result<()> {
-    let activity = signals::watch(false, 1)?;
-    let bar = progress::bar("import", 0, 0);
-    let pier = vere_persistence::import(&c_pier, &path, |done, total| {
-        bar.set_length(total);
-        bar.set_position(done);
-        !activity.is_stopping()
+    let meter = Meter::new("import", signals::watch(false, 1)?);
+    let watch = meter.watch();
+    let source = Source::open(&c_pier, &watch)?;
+    let draft = Draft::begin(&c_pier, &path)?;
+
+    let mut states = States::find(&source)?;
+    let found = states.take_newest(&watch)?;
+    for problem in states.problems() {
+        meter.note(format_args!("warning: {problem}"));
+    }
+    let mut saved = None;
+    if let Some((heap, parts)) = found {
+        let (event, root) = (parts.event, moving::snapshot(&heap, parts));
+        let mut kernel = Kernel::restore(engine::machine(heap, false)?, &root)?;
+        let extent = kernel.machine_mut().seal(&root);
+        saved = Some((kernel, extent, event));
+    }
+    let sealed = saved.as_ref().map(|(kernel, extent, event)| Sealed {
+        heap: kernel.heap(),
+        extent: *extent,
+        event: *event,
+        mug: kernel.mug(),
     });
-    bar.finish_and_clear();
-    let pier = pier?;
-    let (ship, events) = (Ship(pier.identity().ship), pier.last_event()?);
-    output::result(format_args!("imported {events} events of {ship}"))?;
-    output::note("`vere replay` checks them, and `vere run` replays them and starts the ship.");
+    let (identity, records) = (source.identity(), source.records(&watch));
+    Pier::create_from(&draft.pier(), identity, sealed, records, |_| Ok(()))?;
+    draft.copy_files(&watch)?;
+    source.check_stopped()?;
+    draft.finish()?;
+    drop(watch);
+    drop(meter);
+
+    let (ship, first, last) = (
+        Ship(identity.ship),
+        source.first_event(),
+        source.last_event(),
+    );
+    match first {
+        1 => output::result(format_args!("imported {last} events of {ship}"))?,
+        _ => output::result(format_args!(
+            "imported {} events of {ship}, up to event {last}",
+            last + 1 - first
+        ))?,
+    }
+    output::note(match sealed {
+        Some(Sealed { event, mug, .. }) => format!(
+            "Its state at event {event} came too, with the mug {}. `vere run` starts the ship{}.",
+            output::mug(mug),
+            match event < last {
+                true => ", once it has replayed and checked the later events",
+                false => "",
+            }
+        ),
+        None => {
+            "`vere replay` checks them, and `vere run` replays them and starts the ship.".into()
+        }
+    });
+    if sealed.is_none() && states.needs_cram() {
+        output::note("To do without that replay, run C Vere's `cram` first, and import again.");
+    }
+    moving::warn_of_two_copies(&c_pier, identity.fake);
     Ok(())
 }

@@ -13,6 +13,7 @@ mod import;
 mod info;
 mod log;
 mod mass;
+mod moving;
 mod nock;
 mod peek;
 mod pill;

@@ -113,7 +113,9 @@ impl<'a> Allocator<'a> {
                 bytes: vec![0; PAGE_BYTES],
             });
         }
-        let page = self.open[size.index()].as_mut().expect("it was just opened");
+        let page = self.open[size.index()]
+            .as_mut()
+            .expect("it was just opened");
         let (within, post) = (page.used << size.log, page_post(page.number));
         let chunk = &mut page.bytes[within as usize * 4..];
         fill(chunk, words);

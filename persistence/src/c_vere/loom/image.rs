@@ -105,7 +105,9 @@ impl Image {
 
     fn check_format(&self) -> Result<(), Fault> {
         let (format, parameters) = (self.double(field::FORMAT)?, self.word(field::PARAMETERS)?);
-        let is_later = field::RESERVED.into_iter().any(|post| self.word(post).ok() != Some(0));
+        let is_later = field::RESERVED
+            .into_iter()
+            .any(|post| self.word(post).ok() != Some(0));
         let found = if format != u64::from(FORMAT) {
             format!("the unknown loom format {format}")
         } else if parameters & GEOMETRY_MASK != GEOMETRY {
@@ -169,7 +171,8 @@ impl Image {
         while done < words {
             let page = self.rest_of_page(post + done)?.as_chunks::<4>().0;
             for word in page.iter().take((words - done) as usize) {
-                digits[done as usize / 2] |= u64::from(u32::from_le_bytes(*word)) << (done % 2 * 32);
+                digits[done as usize / 2] |=
+                    u64::from(u32::from_le_bytes(*word)) << (done % 2 * 32);
                 done += 1;
             }
         }

@@ -1,17 +1,17 @@
 //! C Vere's commands for a stopped ship: `play`, `pack` and the rest.
 
-use std::fs::{self, DirBuilder};
-use std::io::Write;
-use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::ArgMatches;
 use vere_persistence::Pier;
+use vere_persistence::c_vere::{read_rock, write_rock};
 
 use super::flags;
+use crate::commands::moving::{self, Meter};
 use crate::commands::{compact, run_ours};
 use crate::engine::Memory;
+use crate::state::State;
 use crate::{output, signals};
 
 #[derive(clap::Subcommand)]
@@ -31,7 +31,7 @@ pub enum Utility {
     /// The same as `vere compact`
     #[command(hide = true, aliases = ["meld", "melt"])]
     Pack(Target),
-    /// Write the state as a jam, in .urb/roc
+    /// Write the state as C Vere's rock, in .urb/roc
     #[command(hide = true)]
     Cram(Target),
     /// Make the state again from what `cram` wrote
@@ -99,10 +99,7 @@ impl Utility {
                 replay_to,
                 target,
             } => play(&target, full, replay_to),
-            Utility::Pack(target) => {
-                let (pier, memory) = (target.pier.clone(), target.open()?.1);
-                compact::run(compact::Args { pier, memory })
-            }
+            Utility::Pack(target) => pack(&target),
             Utility::Cram(target) => cram(&target),
             Utility::Queu {
                 replay_from,
@@ -139,48 +136,56 @@ fn play(target: &Target, full: bool, to: Option<u64>) -> Result<()> {
     run_ours(words)
 }
 
-fn rock(pier: &Pier, event: u64) -> PathBuf {
-    pier.path().join(format!(".urb/roc/{event}.jam"))
+fn pack(target: &Target) -> Result<()> {
+    let (pier, memory) = target.open()?;
+    let drops = ["memo-drop", "ford-drop"].map(|flag| target.flags.0.get_flag(flag));
+    if drops == [false; 2] {
+        let pier = target.pier.clone();
+        return compact::run(compact::Args { pier, memory });
+    }
+    compact::rewrite(&pier, memory, |player, snapshot| {
+        let mut state = player.resume(&pier, snapshot)?;
+        player.catch_up(&pier, &mut state, pier.last_event()?, State::make_room)?;
+        let machine = state.kernel.machine_mut();
+        let (heap, memos) = (machine.heap(), machine.memos());
+        let tables: [_; 2] = heap.get(&memos).tuple()?;
+        let kept = |which: usize| {
+            if drops[which] {
+                heap.noun(0)
+            } else {
+                tables[which]
+            }
+        };
+        let memos = heap.root((kept(0), kept(1)));
+        machine.restore_memos(&memos)?;
+        Ok(state)
+    })
 }
 
 fn cram(target: &Target) -> Result<()> {
     let (pier, memory) = target.open()?;
-    let state = compact::latest_state(&pier, memory, &signals::watch(false, 1)?)?;
-    let (path, root) = (rock(&pier, state.event), state.kernel.snapshot());
-    let write = || -> Result<()> {
-        let folder = path.parent().expect("it is in a folder");
-        DirBuilder::new()
-            .recursive(true)
-            .mode(0o700)
-            .create(folder)?;
-        let mut draft = tempfile::NamedTempFile::new_in(folder)?;
-        draft.write_all(&state.kernel.heap().get(&root).jam()?)?;
-        draft.persist(&path)?.sync_all()?;
-        Ok(())
-    };
-    write().with_context(|| format!("cannot write {path:?}"))?;
-    output::result(path.display())
+    let activity = signals::watch(false, 1)?;
+    let state = compact::latest_state(&pier, memory, &activity)?;
+    let (heap, meter) = (state.kernel.heap(), Meter::new("cram", activity));
+    let path = write_rock(pier.path(), heap, &moving::parts(&state), &meter.watch());
+    drop(meter);
+    output::result(path.context("no rock was written")?.display())
 }
 
 fn queu(target: &Target, event: u64) -> Result<()> {
     let (pier, memory) = target.open()?;
-    let path = rock(&pier, event);
     let result = compact::rewrite(&pier, memory, |player, _| {
-        let heap = memory.heap()?;
-        let saved = heap.cue(&fs::read(&path)?)?;
-        let is_c_veres = saved.head().is_ok_and(|tag| tag.is("arvo"));
-        ensure!(
-            !is_c_veres,
-            "C Vere wrote it, and reading its jets is not built yet"
-        );
         ensure!(
             event <= pier.last_event()?,
             "the log ends before event {event}"
         );
-        let root = heap.root(saved);
+        let activity = player.activity;
+        let go_on = |_, _, _| !activity.is_stopping();
+        let (heap, parts) = read_rock(pier.path(), event, &go_on)?;
+        let root = moving::snapshot(&heap, parts);
         player.restore(&pier, heap, &root, event)
     });
-    result.with_context(|| format!("cannot restore the state from {path:?}"))
+    result.with_context(|| format!("cannot restore the state from .urb/roc/{event}.jam"))
 }
 
 fn grab(target: &Target) -> Result<()> {
