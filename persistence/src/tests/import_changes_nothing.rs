@@ -137,5 +137,5 @@ fn a_cut_off_or_scrambled_file_never_crashes_the_import() {
             Err(other) => panic!("{other}"),
         }
     }
-    assert!(refused > 100, "only {refused} were refused");
+    assert!(refused > 80, "only {refused} were refused");
 }

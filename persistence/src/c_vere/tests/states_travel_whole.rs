@@ -27,7 +27,8 @@ fn random_nouns_with_atoms_of_every_size() {
         for _ in 0..3000 {
             let noun = match rng.u8(..4) {
                 0 => {
-                    let most = 1 << rng.u8(..[8, 17][usize::from(rng.u8(..10) == 0)]);
+                    let log = if rng.u8(..10) == 0 { 17 } else { 8 };
+                    let most = 1 << rng.u8(..log);
                     let mut bytes = vec![0; rng.usize(..=most)];
                     rng.fill(&mut bytes);
                     heap.noun(&bytes[..])
