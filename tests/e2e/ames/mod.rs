@@ -1,10 +1,10 @@
 //! Ames, over real sockets on this machine.
 
 mod brass;
-mod isolation;
+pub mod isolation;
 mod k408;
 mod lan;
-mod peer;
+pub mod peer;
 mod ports;
 mod relay;
 
