@@ -3,13 +3,22 @@
 use std::cmp::Ordering;
 
 use vere_nock::jet::{Answer, Bail, Jet};
-use vere_noun::{Noun, murmur3};
+use vere_noun::{Atom, Noun, murmur3};
 
-use crate::row::{HOON, TINY, gate};
+use crate::row::{HOON, TINY, gate, only};
 use crate::sample::{OrExit, atoms, is_31_bit};
 
 /// The order of `+dor`: atoms by size, then cells by head and tail.
-fn depth_order<'h>(mut a: Noun<'h>, mut b: Noun<'h>) -> Ordering {
+fn depth_order<'h>(a: Noun<'h>, b: Noun<'h>) -> Ordering {
+    tree_order(a, b, |a, b| a.cmp(&b))
+}
+
+/// Atoms in the order given, then cells by head and tail.
+fn tree_order<'h>(
+    mut a: Noun<'h>,
+    mut b: Noun<'h>,
+    atom_order: fn(Atom<'h>, Atom<'h>) -> Ordering,
+) -> Ordering {
     if a == b {
         return Ordering::Equal;
     }
@@ -23,7 +32,7 @@ fn depth_order<'h>(mut a: Noun<'h>, mut b: Noun<'h>) -> Ordering {
         };
     }
     match (a.atom(), b.atom()) {
-        (Ok(a), Ok(b)) => a.cmp(&b),
+        (Ok(a), Ok(b)) => atom_order(a, b),
         (Ok(_), Err(_)) => Ordering::Less,
         (Err(_), _) => Ordering::Greater,
     }
@@ -73,6 +82,12 @@ impl<'h> Ranked<'h> {
     }
 }
 
+fn aor(sample: Noun<'_>) -> Answer<'_> {
+    let (a, b) = sample.cell().or_exit()?;
+    let order = tree_order(a, b, |a, b| a.bytes()[..].cmp(&b.bytes()));
+    Ok(sample.heap().noun(order.is_le()))
+}
+
 fn dor(sample: Noun<'_>) -> Answer<'_> {
     let (a, b) = sample.cell().or_exit()?;
     Ok(sample.heap().noun(depth_order(a, b).is_le()))
@@ -116,6 +131,7 @@ fn muk(sample: Noun<'_>) -> Answer<'_> {
 }
 
 pub(crate) const JETS: &[Jet] = &[
+    gate(only(138), "one/two/aor", aor),
     gate(HOON, "one/two/dor", dor),
     gate(HOON, "one/two/gor", gor),
     gate(HOON, "one/two/mor", mor),

@@ -25,6 +25,19 @@ pub(crate) const STARTER: Roots = &["k135"];
 /// The small library `lib/tiny`, whose arms lie directly under its root.
 pub(crate) const TINY: Roots = &["a50"];
 
+/// A path under the core that `lull`, `zuse` and libraries name as their parent.
+macro_rules! hex {
+    ($path:literal) => {
+        concat!("one/two/tri/qua/pen/hex/", $path)
+    };
+}
+pub(crate) use hex;
+
+/// For an arm that C Vere jets under one kelvin alone.
+pub(crate) const fn only(kelvin: usize) -> Roots {
+    since(kelvin).split_at(1).0
+}
+
 /// The `$` arm of a gate or a trap.
 pub(crate) const fn arm(roots: Roots, path: &'static str, body: Body) -> Jet {
     Jet {

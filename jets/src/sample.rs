@@ -45,6 +45,13 @@ pub(crate) fn is_31_bit(noun: Noun<'_>) -> bool {
     noun.u64().is_ok_and(|value| value < 1 << 31)
 }
 
+/// An atom of at most 32 bits, which is as far as many of C Vere's jets go.
+#[inline(always)]
+pub(crate) fn word(noun: Noun<'_>) -> Result<u64, Mismatch> {
+    let value = noun.u64()?;
+    (value >> 32 == 0).then_some(value).ok_or(Mismatch)
+}
+
 /// Whether two nouns are one in memory. Equal nouns may not be.
 #[inline(always)]
 pub(crate) fn identical(left: Noun<'_>, right: Noun<'_>) -> bool {

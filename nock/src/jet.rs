@@ -63,6 +63,10 @@ pub enum Body {
     },
     /// `+mink`, which is the engine itself.
     Mink,
+    /// `+mice`: like `+mink` with no namespace, starting with nothing remembered. The function is
+    /// given the tone and a list of `[hash subject formula product]`, one for each `%memo` hint
+    /// that asked to outlast the event.
+    Mice(Pure),
 }
 
 /// The arithmetic gates that the engine knows.

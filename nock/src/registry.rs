@@ -56,6 +56,8 @@ pub(crate) struct Registry {
     pub(crate) jets: Vec<(String, Jet)>,
     jets_by_label: HashMap<String, JetId>,
     known_names: HashSet<&'static str>,
+    /// The path of each jet and of each core above it.
+    known_paths: HashSet<&'static str>,
     registrations: Vec<Registration>,
     by_battery: HashMap<u32, Vec<RegistrationId>>,
     /// By the mug of the arm's formula.
@@ -72,6 +74,8 @@ impl Registry {
             registry
                 .known_names
                 .extend(jet.path.split('/').chain(jet.roots.iter().copied()));
+            let above = jet.path.match_indices('/').map(|(end, _)| &jet.path[..end]);
+            registry.known_paths.extend(above.chain([jet.path]));
             for root in jet.roots {
                 let label = format!("{root}/{}", jet.path);
                 registry
@@ -160,7 +164,7 @@ impl Registry {
         let is_known = self.known_names.contains(name.as_str());
         let parent = axis.map(|axis| Some((axis, self.find(core.at(axis).ok()?, |_| true)?)));
         if core.is_atom() || parent == Some(None) {
-            if !is_known {
+            if !is_known || self.is_bystander(core) {
                 return Registered::Irrelevant;
             }
             self.unbound.insert(name);
@@ -186,6 +190,19 @@ impl Registry {
         } else {
             Registered::Irrelevant
         }
+    }
+
+    /// Whether the core's battery has been registered, and only where no jet lies at or below it.
+    /// Such a core only shares a name with a jet, as `+get` of an ordered map does.
+    fn is_bystander(&self, core: Noun<'_>) -> bool {
+        let known = core.head().ok();
+        let known = known.and_then(|battery| self.by_battery.get(&battery.mug()));
+        known.is_some_and(|ids| {
+            ids.iter().all(|&id| {
+                let path = self.registrations[id].label.split_once('/');
+                path.is_some_and(|(_, path)| !self.known_paths.contains(path))
+            })
+        })
     }
 
     fn label(&self, name: &str, parent: Option<(u64, RegistrationId)>) -> String {

@@ -1,6 +1,8 @@
 //! Atoms as rows of blocks: slicing, joining, logic, and tree addresses.
 
 pub(crate) mod field;
+pub(crate) mod layout;
+pub(crate) mod plot;
 
 use vere_nock::jet::{Answer, Bail, Jet};
 use vere_noun::{Atom, Mismatch, Noun};

@@ -3,6 +3,8 @@
 use vere_nock::jet::{Answer, Bail};
 use vere_noun::{Atom, Halt, Heap, Noun};
 
+use crate::sample::word;
+
 /// How many bytes are handled between two looks for an interrupt. A whole number of blocks.
 pub(super) const STRIDE_BYTES: usize = 1 << 14;
 
@@ -112,6 +114,14 @@ impl<'h> Text<'h> {
         Ok(Text {
             length: length as usize,
             ..whole
+        })
+    }
+
+    /// For work that keeps none of it, so that padding is free. Declines a length of over 32 bits.
+    pub(super) fn streamed(length: Atom<'_>, atom: Atom<'h>) -> Result<Text<'h>, Bail> {
+        Ok(Text {
+            length: word(length.noun())? as usize,
+            ..Text::whole(atom)
         })
     }
 

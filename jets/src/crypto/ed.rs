@@ -27,7 +27,7 @@ pub(super) fn shar(sample: Noun<'_>) -> Answer<'_> {
 }
 
 /// `(1 + y) / (1 - y)`. It is worked out here because the point need not be on the curve.
-fn montgomery(mut point: [u8; 32]) -> [u8; 32] {
+pub(super) fn montgomery(mut point: [u8; 32]) -> [u8; 32] {
     point[31] &= 0x7f;
     let field = ConstDivisor::new((UBig::ONE << 255) - 19u8);
     let (one, y) = (field.reduce(1u8), field.reduce(UBig::from_le_bytes(&point)));
@@ -99,24 +99,24 @@ fn verify(signature: Atom<'_>, message: Text<'_>, public: Atom<'_>) -> Result<bo
     Ok(expected.compress().as_bytes() == r)
 }
 
-fn point(encoded: Atom<'_>) -> Result<EdwardsPoint, Bail> {
+pub(super) fn point(encoded: Atom<'_>) -> Result<EdwardsPoint, Bail> {
     let point = CompressedEdwardsY(exact(encoded)?).decompress();
     point.ok_or(Bail::Exit)
 }
 
-fn encode(heap: &Heap, point: EdwardsPoint) -> Answer<'_> {
+pub(super) fn encode(heap: &Heap, point: EdwardsPoint) -> Answer<'_> {
     from_little(heap, point.compress().as_bytes())
 }
 
 /// At most 32 bytes, modulo the order of the base point.
-fn digit(bytes: &[u8]) -> Scalar {
+pub(super) fn digit(bytes: &[u8]) -> Scalar {
     let mut padded = [0; 32];
     padded[..bytes.len()].copy_from_slice(bytes);
     Scalar::from_bytes_mod_order(padded)
 }
 
 /// Any atom, modulo the order of the base point.
-fn scalar(number: Atom<'_>) -> Result<Scalar, Halt> {
+pub(super) fn scalar(number: Atom<'_>) -> Result<Scalar, Halt> {
     let radix = digit(&[0xff; 32]) + Scalar::ONE;
     let heap = number.noun().heap();
     number

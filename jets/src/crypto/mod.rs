@@ -5,8 +5,12 @@
 mod aes;
 mod argon2;
 mod blake;
+mod blake3;
 mod bytes;
+mod chacha;
+mod checksum;
 mod ed;
+mod ed_raw;
 mod hash;
 mod hmac;
 mod scrypt;
@@ -18,16 +22,9 @@ use ::aes::{Aes128, Aes192, Aes256};
 use sha3::{Keccak224, Keccak256, Keccak384, Keccak512};
 use vere_nock::jet::Jet;
 
-use crate::row::{HOON, calls, core, gate};
+use crate::row::{HOON, calls, core, gate, hex, since};
 
 pub(crate) use bytes::atoms;
-
-/// A path under the core of `zuse`.
-macro_rules! hex {
-    ($path:literal) => {
-        concat!("one/two/tri/qua/pen/hex/", $path)
-    };
-}
 
 #[rustfmt::skip]
 pub(crate) const JETS: &[Jet] = &[
@@ -43,6 +40,14 @@ pub(crate) const JETS: &[Jet] = &[
     gate(HOON, hex!("kecc/k384"), hash::keccak::<Keccak384>),
     gate(HOON, hex!("kecc/k512"), hash::keccak::<Keccak512>),
     gate(HOON, hex!("blake/blake2b"), blake::blake2b),
+    core(since(138), hex!("blake/blake3-impl/blake3/hash"), blake3::hash),
+    core(since(138), hex!("blake/blake3-impl/blake3/chunk-output"), blake3::chunk_output),
+    gate(since(138), hex!("blake/blake3-impl/compress"), blake3::compress),
+    gate(since(138), hex!("chacha/crypt"), chacha::crypt),
+    gate(since(138), hex!("chacha/xchacha"), chacha::xchacha),
+    gate(since(137), hex!("crc/crc32"), checksum::crc32),
+    gate(since(136), hex!("checksum/crc/crc32"), checksum::crc32),
+    gate(since(136), hex!("checksum/adler/adler32"), checksum::adler32),
     calls(HOON, hex!("hmac/hmac"), hmac::hmac),
     core(HOON, hex!("argon/argon2"), argon2::argon2),
     gate(HOON, hex!("scr/pbk"), scrypt::pbk),
@@ -78,6 +83,16 @@ pub(crate) const JETS: &[Jet] = &[
     gate(HOON, hex!("coed/ed/scalarmult-base"), ed::scalarmult_base),
     gate(HOON, hex!("coed/ed/add-scalarmult-scalarmult-base"), ed::add_scalarmult_base),
     gate(HOON, hex!("coed/ed/add-double-scalarmult"), ed::add_double_scalarmult),
+    gate(since(137), hex!("coed/ed/luck"), ed_raw::luck),
+    gate(since(137), hex!("coed/ed/slar"), ed_raw::slar),
+    gate(since(137), hex!("coed/ed/recs"), ed_raw::recs),
+    gate(since(137), hex!("coed/ed/smac"), ed_raw::smac),
+    gate(since(137), hex!("coed/ed/point-neg"), ed_raw::point_neg),
+    gate(since(137), hex!("coed/ed/scad"), ed_raw::scad),
+    gate(since(137), hex!("coed/ed/scas"), ed_raw::scas),
+    gate(since(137), hex!("coed/ed/scap"), ed_raw::scap),
+    gate(since(137), hex!("coed/ed/sign-raw"), ed_raw::sign_raw),
+    gate(since(137), hex!("coed/ed/sign-octs-raw"), ed_raw::sign_octs_raw),
     gate(HOON, hex!("secp/secp256k1/make"), secp::make),
     gate(HOON, hex!("secp/secp256k1/sign"), secp::sign),
     gate(HOON, hex!("secp/secp256k1/reco"), secp::reco),

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use vere_nock::jet::{Answer, Bail, Jet};
 use vere_noun::{Halt, Heap, Noun};
 
-use crate::row::{HOON, TINY, gate};
+use crate::row::{HOON, TINY, gate, since};
 use crate::sample::{OrExit, count, is_31_bit};
 
 /// Nouns held beside the heap, and counted against its budget.
@@ -42,7 +42,7 @@ impl<'h> Pile<'h> {
 
     /// The nouns in order, and then the items of `rest`.
     #[inline(always)]
-    fn before(&self, rest: Noun<'h>) -> Answer<'h> {
+    pub(crate) fn before(&self, rest: Noun<'h>) -> Answer<'h> {
         self.nouns.iter().try_rfold(rest, |rest, &item| {
             self.heap.check()?;
             Ok(self.heap.cell(item, rest))
@@ -166,7 +166,17 @@ fn need(unit: Noun<'_>) -> Answer<'_> {
     unit.tail().or_exit()
 }
 
+/// Whichever of two units has a value. If both have, it must be the same.
+fn mate(sample: Noun<'_>) -> Answer<'_> {
+    match sample.cell().or_exit()? {
+        (only, none) | (none, only) if none.is_zero() => Ok(only),
+        (a, b) if a.tail().or_exit()? == b.tail().or_exit()? => Ok(a),
+        _ => Err(Bail::Mean("mate")),
+    }
+}
+
 pub(crate) const JETS: &[Jet] = &[
+    gate(since(138), "one/two/mate", mate),
     gate(HOON, "one/two/find", find),
     gate(HOON, "one/two/flop", flop),
     gate(HOON, "one/two/lent", lent),

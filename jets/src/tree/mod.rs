@@ -48,7 +48,7 @@ fn each_node<'h>(
     Ok(())
 }
 
-fn put_all<'h, K: Kind>(tree: Noun<'h>, items: &[Noun<'h>]) -> Answer<'h> {
+pub(crate) fn put_all<'h, K: Kind>(tree: Noun<'h>, items: &[Noun<'h>]) -> Answer<'h> {
     if tree.is_zero() && items.len() >= FEW_ITEMS {
         return treap::build::<K>(tree.heap(), items);
     }
@@ -89,9 +89,9 @@ fn gas<K: Kind>(gate: Noun<'_>) -> Answer<'_> {
     put_all::<K>(tree, &items.nouns)
 }
 
-fn bif(gate: Noun<'_>) -> Answer<'_> {
+fn bif<K: Kind>(gate: Noun<'_>) -> Answer<'_> {
     let (tree, key) = tree_and_sample(gate)?;
-    let halves = treap::split::<Set>(tree, Ranked::across(key), Depth::default())?;
+    let halves = treap::split::<K>(tree, Ranked::across(key), Depth::default())?;
     Ok(gate.heap().noun(halves))
 }
 
@@ -211,6 +211,7 @@ fn map_apt(trap: Noun<'_>) -> Answer<'_> {
 
 pub(crate) const JETS: &[Jet] = &[
     core(HOON, "one/two/by/apt", map_apt),
+    core(since(138), "one/two/by/bif", bif::<Map>),
     core(HOON, "one/two/by/del", del::<Map>),
     core(HOON, "one/two/by/dif", dif::<Map>),
     core(HOON, "one/two/by/gas", gas::<Map>),
@@ -224,7 +225,7 @@ pub(crate) const JETS: &[Jet] = &[
     core(HOON, "one/two/by/wyt", wyt),
     core(until(140), "one/two/in/apt", lenient_set_apt),
     core(since(139), "one/two/in/apt", set_apt),
-    core(HOON, "one/two/in/bif", bif),
+    core(HOON, "one/two/in/bif", bif::<Set>),
     core(HOON, "one/two/in/del", del::<Set>),
     core(HOON, "one/two/in/dif", dif::<Set>),
     core(HOON, "one/two/in/gas", gas::<Set>),

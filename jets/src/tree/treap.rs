@@ -7,6 +7,7 @@ use vere_noun::{Heap, Noun};
 
 use crate::order::Ranked;
 use crate::sample::{OrExit, identical};
+use crate::sort::sort_by;
 
 /// How deep a jet recurses before it declines. A treap of a billion items is about 80 deep.
 const DEPTH_LIMIT: u32 = 400;
@@ -347,7 +348,7 @@ pub(crate) fn build<'h, K: Kind>(heap: &'h Heap, items: &[Noun<'h>]) -> Answer<'
         heap.check()?;
         sorted.push((Ranked::across(K::key(item)?), item));
     }
-    sorted.sort_by(|a, b| a.0.order(b.0));
+    sort_by(heap, &mut sorted, |a, b| a.0.order(b.0))?;
     sorted.dedup_by(|a, b| a.0.order(b.0).is_eq());
     // The right edge of the tree so far, from the root down: rank, item and left branch.
     let mut edge: Vec<(Ranked<'h>, Noun<'h>, Noun<'h>)> = Vec::new();

@@ -110,7 +110,7 @@ impl Machine {
             match self.registry.jets[binding.jet].1.body {
                 Body::Gate(run) | Body::Math(_, run) => self.pure(run, 6, frame),
                 Body::Core(run) => self.pure(run, 1, frame),
-                Body::Calls(_) if !self.may_nest() => return None,
+                Body::Calls(_) | Body::Mice(_) if !self.may_nest() => return None,
                 Body::Calls(run) => self.with_calls(run, binding.registration, frame),
                 Body::Cached { key, .. } => {
                     let key = key(self.heap.wrap(*frame)).ok()?.word();
@@ -121,6 +121,7 @@ impl Machine {
                         }
                     }
                 }
+                Body::Mice(finish) => self.mice(finish, frame),
                 Body::Mink => return self.enter_virtual(frame),
             }
         };
@@ -252,6 +253,36 @@ impl Machine {
             self.heap
                 .cell(0, self.heap.wrap(*frame.add(PRODUCT)))
                 .word()
+        }
+    }
+
+    /// Sets the remembered products aside while the formula runs, so that it makes all its own.
+    #[cold]
+    unsafe fn mice(&mut self, finish: Pure, frame: Frame) -> Result<Word, Bail> {
+        // SAFETY: the frame is the top one, and nothing collects but the run.
+        unsafe {
+            let sample = self.heap.wrap(*frame).at(6)?.tuple();
+            let [subject, formula] = sample.or(Err(Bail::Exit))?.map(Noun::word);
+            let outer = self.memos();
+            self.forget_memos();
+            self.enter_namespace(Word::ZERO, frame);
+            let entry = self.formula_entry(formula);
+            let product = self.run(entry, subject, frame, PRODUCT);
+            self.leave_namespace(frame);
+            let inner = self.memos();
+            self.restore_memos(&outer)?;
+            let run = match product {
+                Some(product) => {
+                    let memos = self.heap.get(&inner).head()?;
+                    self.heap.cell((0, self.heap.wrap(product)), memos)
+                }
+                None if self.failure.fault.is_deterministic() => {
+                    let tone = self.tone();
+                    self.heap.cell(self.heap.wrap(tone), 0)
+                }
+                None => return Err(Bail::Crashed),
+            };
+            finish(run).map(Noun::word)
         }
     }
 

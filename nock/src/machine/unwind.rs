@@ -29,7 +29,7 @@ pub(super) enum Fault {
 }
 
 impl Fault {
-    fn is_deterministic(self) -> bool {
+    pub(super) fn is_deterministic(self) -> bool {
         matches!(self, Fault::Exit | Fault::Blocked)
     }
 }
@@ -157,7 +157,7 @@ impl Machine {
     }
 
     /// The product of a `+mink` that has caught the failure.
-    fn tone(&mut self) -> Word {
+    pub(super) fn tone(&mut self) -> Word {
         let (fault, path) = (self.failure.fault, self.failure.blocked_on);
         let trace = self.take_trace();
         let (tag, rest) = if fault == Fault::Blocked {
