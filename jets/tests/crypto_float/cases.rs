@@ -16,7 +16,7 @@ pub struct Case {
     pub odd: Vec<Value>,
 }
 
-fn case(name: &str, hoon: &str, plain: Vec<Value>, odd: Vec<Value>) -> Case {
+pub fn case(name: &str, hoon: &str, plain: Vec<Value>, odd: Vec<Value>) -> Case {
     let (name, hoon) = (name.into(), hoon.into());
     Case {
         name,
@@ -26,14 +26,24 @@ fn case(name: &str, hoon: &str, plain: Vec<Value>, odd: Vec<Value>) -> Case {
     }
 }
 
-fn many(count: usize, sample: impl FnMut() -> Value) -> Vec<Value> {
+pub fn many(count: usize, sample: impl FnMut() -> Value) -> Vec<Value> {
     std::iter::repeat_with(sample).take(count).collect()
 }
 
 /// `[length data]`, where the two seldom agree.
-fn text(random: &mut Random, most: usize) -> Value {
+pub fn text(random: &mut Random, most: usize) -> Value {
     v![random.below(most), random.under(most)]
 }
+
+pub const TOPICS: [fn() -> Vec<Case>; 7] = [
+    hashes,
+    key_derivation,
+    ciphers,
+    ed25519,
+    secp256k1,
+    floats,
+    rounding_and_printing,
+];
 
 pub fn hashes() -> Vec<Case> {
     let random = &mut Random(11);

@@ -1,26 +1,14 @@
 //! In real Hoon, each jet binds, is called, and agrees with its Nock.
 
-use std::path::PathBuf;
-
 use vere_nock::Machine;
 use vere_nock::jet::Checking;
-use vere_noun::Heap;
-use vere_pill::{Kernel, Pill, read_file};
+use vere_pill::Kernel;
 
 use crate::cases::Case;
+use crate::kernels::ivory_of;
 use crate::value::{Value, be, byts};
 
-pub fn boot() -> Kernel {
-    let home = || std::env::home_dir().unwrap().join(".cache/vere/pills");
-    let pills = std::env::var_os("VERE_PILLS").map_or_else(home, PathBuf::from);
-    let bytes = read_file(&pills.join("ivory-417.pill")).unwrap();
-    let machine = Machine::new(Heap::new(2 << 30).unwrap(), vere_jets::table()).unwrap();
-    let pill = Pill::parse(machine.heap(), &bytes).unwrap();
-    pill.start(machine).unwrap()
-}
-
-fn agree_with_their_nock(cases: Vec<Case>) {
-    let mut kernel = boot();
+pub fn agree_in(kernel: &mut Kernel, cases: Vec<Case>) {
     let mut wish = |case: &Case| kernel.wish(&case.hoon).expect(&case.hoon);
     let gates: Vec<_> = cases.iter().map(&mut wish).collect();
     let machine = kernel.machine_mut();
@@ -60,7 +48,7 @@ macro_rules! topics {
             #[test]
             #[ignore = "needs ivory-417.pill"]
             fn agree_with_their_nock() {
-                super::agree_with_their_nock(crate::cases::$topic());
+                super::agree_in(&mut super::ivory_of(417), crate::cases::$topic());
             }
 
             #[test]
@@ -77,7 +65,7 @@ topics!(hashes key_derivation ciphers ed25519 secp256k1 floats rounding_and_prin
 #[test]
 #[ignore = "needs ivory-417.pill"]
 fn hmac_from_rfc_4231() {
-    let mut kernel = boot();
+    let mut kernel = ivory_of(417);
     let (key, text) = (byts("Jefe"), byts("what do ya want for nothing?"));
     let product = kernel.wish(&format!("(slum hmac-sha256l:hmac:crypto {key:?} {text:?})"));
     let expected = be("5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843");
@@ -93,7 +81,7 @@ fn recorded_answers_hold() {
     let topics = [
         "sha-", "hmac", "ripemd-", "ed-", "aes-", "suite-", "scrypt-", "float-",
     ];
-    let (mut kernel, mut checked) = (boot(), 0);
+    let (mut kernel, mut checked) = (ivory_of(417), 0);
     for row in include_str!("../../../tests/fixtures/eval-cases.tsv").lines() {
         if let [name, expected, _, hoon] = row.split('\t').collect::<Vec<_>>()[..]
             && topics.iter().any(|topic| name.starts_with(topic))

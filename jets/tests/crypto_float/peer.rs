@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use crate::cases::Case;
-use crate::ivory::boot;
+use crate::kernels::ivory_of;
 use crate::value::Value;
 
 /// Products, crashes and traces are compared by their mugs.
@@ -40,7 +40,7 @@ pub fn agree_with_the_peer(cases: Vec<Case>) {
             .collect()
     };
     let theirs = mugs(&String::from_utf8_lossy(&output.stdout));
-    let ours = mugs(&boot().eval(&hoon, 80).unwrap().text);
+    let ours = mugs(&ivory_of(417).eval(&hoon, 80).unwrap().text);
     let names = cases.iter().flat_map(|case| {
         let samples = samples(case).into_iter();
         samples.map(|sample| format!("{} {sample:?}", case.name))

@@ -3,7 +3,8 @@
 use vere_noun::Noun;
 
 use crate::ivory::{SHARED, check, sources};
-use crate::support::{heap, ivory, pill};
+use crate::kernels::{ivory_of, pill};
+use crate::support::heap;
 
 /// The one file that declares the root `a50`.
 fn tiny_source(pill: Noun) -> Vec<u8> {
@@ -25,7 +26,7 @@ fn tiny_source(pill: Noun) -> Vec<u8> {
 #[ignore = "needs brass-417.pill and ivory-417.pill"]
 fn tiny_agrees() {
     let source = tiny_source(heap().cue(&pill("brass-417.pill")).unwrap());
-    let mut kernel = ivory();
+    let mut kernel = ivory_of(417);
     let compile = kernel.wish("|=([a=vase b=@t] (slap a (ream b)))").unwrap();
     let empty = kernel.heap().root(("noun", 0));
     let mut slap = |vase: &_, hoon: &[u8]| {

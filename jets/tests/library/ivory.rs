@@ -5,9 +5,11 @@
 use vere_nock::Machine;
 use vere_nock::jet::Checking;
 use vere_noun::{Date, Noun, Root, Ship};
+use vere_pill::Kernel;
 
+use crate::kernels::ivory_of;
 use crate::random::Random;
-use crate::support::{call, ivory, slow_put};
+use crate::support::{call, slow_put};
 
 /// A jet's name, Hoon for a gate that calls it, and that gate's samples.
 pub type Case = (
@@ -150,7 +152,9 @@ fn literal<'h>(r: &Random<'h>) -> Noun<'h> {
     let wide = r.digits(2).atom().unwrap().u128().unwrap();
     let recent =
         Date(0x8000_000d << 96 | u128::from(r.word()) << 32 >> r.below(3) << r.pick(&[0, 2]));
-    let (aura, text) = match r.below(6) {
+    let padded = format!("~2024.{:02}.{:02}..01.02.03", r.below(14), r.below(33));
+    let (aura, text) = match r.below(7) {
+        6 => ("da", padded.into_bytes()),
         0 => ("p", Ship(wide >> r.below(128)).to_string().into_bytes()),
         1 => ("da", Date(wide).to_string().into_bytes()),
         2 => ("da", recent.to_string().into_bytes()),
@@ -220,10 +224,22 @@ const COMPILER: Cases = cases! { r:
     "flip" => (3, formula(r));
     "fitz" => { let aura = r.cord(2, "ud"); (aura, call(r.heap, "cat", (3, aura, r.cord(1, "dD"))).unwrap()) };
     "look" as "^look" => (r.below(20), arms(r));
-    "loot" => (r.below(20), r.shrub(3, &|| r.heap.noun((r.word(), 0, arms(r)))));
     "mink" as "|=(a=^ (mink a |=(^ ~)))" => (r.noun(), formula(r));
     "mole" | "mule" as "|=(a=@ (ARM |.(~|(%here ?<(=(0 a) a)))))" => r.below(3);
 };
+
+const CHAPTERS: Cases = cases! { r:
+    "loot" => (r.below(20), r.shrub(3, &|| r.heap.noun((r.word(), 0, arms(r)))));
+};
+
+/// With no documentation.
+pub const CHAPTERS_135: Cases = cases! { r:
+    "loot" => (r.below(20), r.shrub(3, &|| r.heap.cell(r.word(), arms(r))));
+};
+
+pub const TOPICS: [Cases; 8] = [
+    SHARED, NUMBERS, LISTS, TREES, PARSERS, TEXT, COMPILER, CHAPTERS,
+];
 
 /// Calls each gate on seeded samples with every jet checked, and requires that those named agreed.
 pub fn check(machine: &mut Machine, root: &str, gates: &[(Case, Root)]) {
@@ -240,6 +256,7 @@ pub fn check(machine: &mut Machine, root: &str, gates: &[(Case, Root)]) {
                 "one/two/",
                 "one/two/tri/",
                 "one/two/tri/qua/",
+                "one/two/tri/qua/vi/",
                 "one/two/tri/qua/pen/",
             ];
             let zuse = ["one/two/tri/qua/pen/hex/", "one/two/tri/qua/pen/hex/mimes/"];
@@ -285,15 +302,18 @@ pub fn sources(cases: Cases) -> impl Iterator<Item = (Case, String)> {
     })
 }
 
-fn agree(cases: Cases) {
-    let mut kernel = ivory();
-    let gates: Vec<_> = sources(cases)
+pub fn agree_in(kernel: &mut Kernel, root: &str, topics: &[Cases]) {
+    let is_dropped = |name| ["flan", "flip", "flor"].contains(&name) && root < "k139";
+    let gates: Vec<_> = topics
+        .iter()
+        .flat_map(|cases| sources(cases))
+        .filter(|(case, _)| !is_dropped(case.0))
         .map(|(case, hoon)| match kernel.wish(&hoon) {
             Ok(gate) => (case, gate),
             Err(crash) => panic!("{hoon}: {}", kernel.failure(crash)),
         })
         .collect();
-    check(kernel.machine_mut(), "k140", &gates);
+    check(kernel.machine_mut(), root, &gates);
 }
 
 macro_rules! topics {
@@ -301,7 +321,7 @@ macro_rules! topics {
         #[test]
         #[ignore = "needs ivory-417.pill"]
         fn $test() {
-            agree($cases);
+            agree_in(&mut ivory_of(417), "k140", &[$cases]);
         }
     )*};
 }
@@ -314,12 +334,16 @@ topics! {
     parsers: PARSERS,
     text: TEXT,
     compiler: COMPILER,
+    chapters: CHAPTERS,
 }
 
 #[test]
 #[ignore = "needs ivory-417.pill"]
 fn the_compilers_caches_give_what_it_would_compute() {
-    let mut kernel = ivory();
+    caches_agree(&mut ivory_of(417), "k140");
+}
+
+pub fn caches_agree(kernel: &mut Kernel, root: &str) {
     kernel.machine_mut().check_jets(Checking {
         steps: 200_000,
         calls: 100,
@@ -330,20 +354,13 @@ fn the_compilers_caches_give_what_it_would_compute() {
     let heap = kernel.heap();
     assert_eq!(heap.get(&product), heap.noun((("one", 1), 0, 0)));
     let report = kernel.machine().jet_report();
-    for arm in [
-        "crop",
-        "fish",
-        "fuse",
-        "mint",
-        "mull",
-        "rest",
-        "nest/nest-in/nest-dext",
-    ] {
-        let label = format!("k140/one/two/tri/qua/pen/ut/{arm}");
+    let table = vere_jets::table().into_iter();
+    for jet in table.filter(|jet| jet.path.contains("/ut/") && jet.roots.contains(&root)) {
+        let label = format!("{root}/{}", jet.path);
         let tally = report.jets.iter().find(|tally| tally.label == label);
         assert!(
             tally.is_some_and(|tally| tally.agreed > 0 && tally.mismatched == 0),
-            "{arm}: {tally:?}"
+            "{label}: {tally:?}"
         );
     }
 }

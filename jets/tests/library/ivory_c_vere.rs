@@ -1,6 +1,6 @@
 //! Where C Vere's jet and the Hoon differ, ours gives what C Vere gives.
 
-use crate::support::ivory;
+use crate::kernels::ivory_of;
 
 const RECORDED: &str = include_str!("c-vere.tsv");
 
@@ -15,7 +15,7 @@ const FROM_HOON: [(&str, &str); 4] = [
 #[test]
 #[ignore = "needs ivory-417.pill"]
 fn gives_the_recorded_answers() {
-    let mut kernel = ivory();
+    let mut kernel = ivory_of(417);
     let rows = RECORDED
         .lines()
         .skip(1)

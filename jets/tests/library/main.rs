@@ -3,8 +3,10 @@
 mod brass_tiny;
 mod ivory;
 mod ivory_c_vere;
+mod kernels;
 mod limits;
 mod lists_and_trees;
+mod newer_kelvins;
 mod numbers;
 mod random;
 mod support;

@@ -1,13 +1,10 @@
 //! Calling jets, with and without a kernel.
 
-use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use dashu_int::UBig;
-use vere_nock::Machine;
 use vere_nock::jet::{Answer, Body, Jet};
 use vere_noun::{Heap, IntoNoun, Noun};
-use vere_pill::{Kernel, Pill};
 
 use crate::random::Random;
 
@@ -128,17 +125,4 @@ pub fn slow_put<'h>(tree: Noun<'h>, item: Noun<'h>, is_map: bool) -> Noun<'h> {
     items.retain(|&other| key(other, is_map) != key(item, is_map));
     items.push(item);
     slow_treap(tree.heap(), &items, is_map)
-}
-
-pub fn pill(name: &str) -> Vec<u8> {
-    let folder = std::env::var_os("VERE_PILLS").map(PathBuf::from);
-    let folder = folder.unwrap_or_else(|| std::env::home_dir().unwrap().join(".cache/vere/pills"));
-    let path = folder.join(name);
-    std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
-}
-
-pub fn ivory() -> Kernel {
-    let machine = Machine::new(heap(), vere_jets::table()).unwrap();
-    let pill = Pill::parse(machine.heap(), &pill("ivory-417.pill")).unwrap();
-    pill.start(machine).unwrap()
 }

@@ -8,7 +8,8 @@ const LISTED: &str = include_str!("../../../tests/fixtures/jets.tsv");
 fn has_each_arm_that_c_vere_jets_and_no_other() {
     let table = vere_jets::table();
     let roots: BTreeSet<&str> = table.iter().flat_map(|jet| jet.roots).copied().collect();
-    assert!(roots.contains("k140") && roots.contains("a50"));
+    let all = ["a50", "k135", "k136", "k137", "k138", "k139", "k140"];
+    assert_eq!(roots, all.into());
     for root in roots {
         let rows = LISTED.lines().filter_map(|line| line.split_once('\t'));
         let mut listed: Vec<&str> = rows
@@ -21,8 +22,8 @@ fn has_each_arm_that_c_vere_jets_and_no_other() {
         ours.retain(|path| !path.contains("/suite-b/"));
         listed.sort_unstable();
         ours.sort_unstable();
-        // The newer kelvins have only the rows that booting needs so far.
-        listed.retain(|path| !root.starts_with("k13") || ours.contains(path));
+        // These run as Nock.
+        listed.retain(|path| !path.contains("/lagoon/") && !path.contains("/wasm-"));
         assert_eq!(ours, listed, "under {root}");
     }
 }
