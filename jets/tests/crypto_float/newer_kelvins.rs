@@ -62,10 +62,13 @@ fn products(kernel: &mut Kernel, case: &Case) -> Vec<Option<Value>> {
 
 fn every_jet_binds_and_agrees(zuse: u32) {
     let (mut kernel, root) = (ivory_of(zuse), root(zuse));
-    let mut cases = newer_cases();
-    cases.extend(newer::beyond_c_vere());
-    cases.retain(|case| has(zuse, path(case)));
-    agree_in(&mut kernel, cases);
+    for (mut cases, steps) in [
+        (newer::beyond_c_vere(), 100_000),
+        (newer_cases(), 1_000_000),
+    ] {
+        cases.retain(|case| has(zuse, path(case)));
+        agree_in(&mut kernel, cases, steps);
+    }
     let mut left = unreached(kernel.machine(), &root);
 
     // The older jets have met their Nock in 417, which takes long. Here they must give the same.

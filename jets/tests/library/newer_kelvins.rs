@@ -84,7 +84,7 @@ fn k408_warns_of_jets_that_do_not_match_and_of_no_others() {
     kernel.wish(&hoon).unwrap();
     assert_eq!(kernel.machine().jet_report().unbound, [""; 0]);
     kernel
-        .wish("=>  ~  =>  |%  ++  a  1  --  ~%  %add  +  ~  |.  7")
+        .wish("=>  ~  =>  |%  ++  a  1  --  ~%  %add  +  ~  |.  8")
         .unwrap();
     assert_eq!(kernel.machine().jet_report().unbound, ["add"]);
 }
