@@ -22,14 +22,18 @@ mod heap;
 mod jam;
 mod murmur;
 mod noun;
+mod scale;
 
 pub use atom::{Atom, Bytes, Words};
 pub use build::IntoNoun;
 pub use cue::CueError;
-pub use format::{Date, DateError, Printed, Ship, ShipError, Style, TextError, printable, uv};
+pub use format::{
+    Date, DateError, Printed, Ship, ShipError, Style, TextError, controls_terminal, printable, uv,
+};
 pub use heap::{Extent, Halt, Heap, IMAGE_PAGE_BYTES, Interrupter, Root};
 pub use murmur::murmur3;
 pub use noun::{Items, Mismatch, Noun};
+pub use scale::Scale;
 
 /// The heap without its safety rails, for the Nock engine alone. It changes without notice.
 #[doc(hidden)]

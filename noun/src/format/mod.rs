@@ -10,5 +10,5 @@ mod syllables;
 pub use date::{Date, DateError};
 pub use number::uv;
 pub use parse::TextError;
-pub use print::{Printed, Style, printable};
+pub use print::{Printed, Style, controls_terminal, printable};
 pub use ship::{Ship, ShipError};

@@ -27,7 +27,7 @@ pub fn printable(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
-            if is_unsafe(character) {
+            if controls_terminal(character) {
                 escape(character.encode_utf8(&mut [0; 4]).as_bytes(), &mut text);
             } else {
                 text.push(character);
@@ -38,7 +38,8 @@ pub fn printable(bytes: &[u8]) -> String {
     text
 }
 
-fn is_unsafe(character: char) -> bool {
+/// Whether a terminal would obey a character, or reorder the text around it.
+pub fn controls_terminal(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
@@ -168,7 +169,7 @@ impl<'h> Printer<'h> {
             }
             let mut buffer = [0; 4];
             let text = character.encode_utf8(&mut buffer);
-            if is_unsafe(character) {
+            if controls_terminal(character) {
                 self.put(&printable(text.as_bytes()))?;
             } else {
                 self.put(text)?;
