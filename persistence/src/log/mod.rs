@@ -8,6 +8,7 @@ mod appender;
 mod frame;
 mod listing;
 mod reader;
+pub(crate) mod seek;
 mod segment;
 mod writer;
 
