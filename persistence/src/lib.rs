@@ -39,6 +39,7 @@ mod envelope;
 mod error;
 mod identity;
 mod import;
+pub mod index;
 mod log;
 mod pier;
 mod snapshot;
