@@ -1,17 +1,18 @@
-//! Taking keys, entropy and passwords out of an event before it is shown.
+//! Taking keys, entropy and passwords out of an event or an effect before it is shown.
 //!
 //! The whole noun is searched, so a secret is found inside a `%crud`, a poke or a thread too.
 
-use vere_noun::Noun;
+use vere_noun::{Noun, Ship};
 
 pub const HIDDEN: &str = "<hidden>";
 
 /// What follows one of these in a cell is secret: cards first, then HTTP headers.
-const SECRET_AFTER: [&str; 15] = [
+const SECRET_AFTER: [&str; 16] = [
     "wack",
     "rekey",
     "private-keys",
     "cert",
+    "sessions",
     "helm-rekey",
     "helm-moon",
     "authorization",
@@ -31,6 +32,9 @@ const SECRET_TEXT: [&str; 3] = ["password=", "urbauth-", "PRIVATE KEY"];
 const RING_BYTES: std::ops::RangeInclusive<usize> = 63..=65;
 /// A key as people paste it is `0w` and at least this many digits and dots.
 const KEY_DIGITS: usize = 64;
+const CODE_BYTES: usize = 27;
+/// How much of a `%blit` is searched for text.
+const DRAWN_PARTS: usize = 1 << 20;
 
 pub struct Censored<'h> {
     pub noun: Noun<'h>,
@@ -108,8 +112,41 @@ fn hides_rest(head: Noun<'_>, tail: Noun<'_>) -> bool {
             .map_while(|point| u8::try_from(point.ok()?.u64().ok()?).ok());
         return is_secret_text(&typed.take(1 << 16).collect::<Vec<u8>>());
     }
+    if &*name == b"blit" {
+        return is_secret_text(&drawn_text(tail));
+    }
+    // The web server's settings begin with its TLS key, if it has one.
+    if &*name == b"set-config" {
+        return tail.head().is_ok_and(Noun::is_cell);
+    }
     let is_named = |secret: &&str| name.eq_ignore_ascii_case(secret.as_bytes());
     !tail.is_zero() && SECRET_AFTER.iter().any(is_named)
+}
+
+/// The letters of some blits, without their tags, styles or line ends.
+fn drawn_text(blits: Noun<'_>) -> Vec<u8> {
+    let (mut text, mut parts) = (Vec::new(), vec![blits]);
+    for _ in 0..DRAWN_PARTS {
+        let Some(part) = parts.pop() else { break };
+        match (part.cell(), part.u64()) {
+            (Ok((head, tail)), _) => parts.extend([tail, head]),
+            (_, Ok(letter @ 32..127)) => text.push(letter as u8),
+            _ => {}
+        }
+    }
+    text
+}
+
+/// Whether text holds four words of two syllables with no `~` before them, as `+code` prints.
+fn holds_login_code(text: &[u8]) -> bool {
+    let is_code = |(start, code): (usize, &[u8])| {
+        [code[6], code[13], code[20]] == *b"---"
+            && !matches!(text[..start].last(), Some(b'~' | b'-'))
+            && format!("~{}", String::from_utf8_lossy(code))
+                .parse::<Ship>()
+                .is_ok()
+    };
+    text.windows(CODE_BYTES).enumerate().any(is_code)
 }
 
 fn is_secret(bytes: &[u8]) -> bool {
@@ -117,14 +154,16 @@ fn is_secret(bytes: &[u8]) -> bool {
     is_ring || is_secret_text(bytes)
 }
 
-fn is_secret_text(bytes: &[u8]) -> bool {
+pub fn is_secret_text(bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
     let is_digit = |digit: &u8| digit.is_ascii_alphanumeric() || b".-~".contains(digit);
     let is_key = |(start, _): (usize, &str)| {
         let digits = text.as_bytes()[start..].get(..KEY_DIGITS + 2);
         digits.is_some_and(|digits| digits.iter().all(is_digit))
     };
-    SECRET_TEXT.iter().any(|sign| text.contains(sign)) || text.match_indices("0w").any(is_key)
+    SECRET_TEXT.iter().any(|sign| text.contains(sign))
+        || text.match_indices("0w").any(is_key)
+        || holds_login_code(bytes)
 }
 
 #[cfg(test)]
@@ -152,6 +191,12 @@ mod tests {
             ("[%request ~ ~ 12 'password=777']", "777"),
             (&format!("[%poke {ring} 5]"), "a7a7"),
             (&format!("[%belt %txt \"|rekey '{key}'\"]"), "Zq9"),
+            ("[%sessions '0v777' ~ ~]", "777"),
+            ("[%set-config [~ ~['777'] ~] 1 1 1]", "777"),
+            (
+                "[%blit [%put \"lidlut-tabwed-\"] [%put \"pillex-ridrup\"] ~]",
+                "lidlut",
+            ),
         ];
         for (card, secret) in cases {
             let shown = shown(card);
@@ -159,6 +204,8 @@ mod tests {
         }
         let plain = "[%belt %txt \"(add 2 2)\"]";
         assert_eq!(shown(plain), plain);
+        let moon = "[%blit [%put \"~lidlut-tabwed-pillex-ridrup\"] ~]";
+        assert!(shown(moon).contains("lidlut"));
     }
 
     #[test]
