@@ -155,6 +155,9 @@
   ^-  [(list move) terminal]
   ?:  =('+help' name)  (finish-line help)
   ?:  =('|exit' name)  [[host.state %give %logo ~]~ state(waiting ~, activity [%idle ~])]
+  ?:  =('|mass' name)
+    =^  moves  state  (finish-line ~)
+    [[[host.state %give %mass ~] moves] state]
   =/  found  (find-command name)
   ?~  found  (fail-line ~ "there is no command {(trip name)}; +help lists them")
   =/  made  (run.u.found arguments)
@@ -198,5 +201,8 @@
     %+  turn  $:commands.context
     |=(=command (row "{(trip name.command)} {(trip usage.command)}" about.command))
   ::
-    `(list tank)`~[(row "|exit" 'stop the ship, as ctrl-d does')]
+    ^-  (list tank)
+    :~  (row "|mass" 'show the memory that each vane and app uses')
+        (row "|exit" 'stop the ship, as ctrl-d does')
+    ==
   ==

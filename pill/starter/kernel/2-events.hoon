@@ -37,7 +37,8 @@
   =/  [maker=term =mask =duct =leap]  i.stack
   ?:  ?=(%upgrade -.leap)  $(stack t.stack, upgrade.result `formula.leap)
   ?:  &(?=(%give -.leap) ?=([* ~] duct))
-    $(stack t.stack, effects.result [[i.duct gift.leap] effects.result])
+    =/  card=[term *]  ?:(?=(%mass -.gift.leap) [%mass (label-state ship)] gift.leap)
+    $(stack t.stack, effects.result [[i.duct card] effects.result])
   ::  What one move is given says nothing of what another is.
   =/  own  ship(eny (shas count eny.ship))
   =/  [vane=term next=^mask made=(list move) all=states]

@@ -8,6 +8,19 @@
   $%  [%once =view =desk =path]
       [%beam =view [=ship =desk =case] =path]
   ==
+::  The parts of a ship by name, for the host to weigh. The shape is that of Arvo's $mass.
+++  label-state
+  |=  ship=adult
+  ^-  *
+  =/  apps
+    %+  turn  (sort ~(tap by apps.sandbox.all.ship) aor)
+    |=([name=term app=*] [name %& app])
+  =/  vanes
+    %+  turn  (sort ~(tap by (save-states all.ship)) aor)
+    |=  [name=term state=*]
+    ^-  *
+    ?.(=(%sandbox name) [name %& state] [name %| [%active %| apps] [%rest %& state] ~])
+  [%starter %| [%code %& ..run-event] [%vane %| vanes] ~]
 ::  Reads /view/ship/desk/case/path, or a %beam, or a %once, whose answer comes with its full path.
 ++  answer-question
   |=  [ship=adult asked=question]
@@ -32,6 +45,7 @@
     |=  [=view =desk revision=(unit @ud) =path]
     ^-  (unit cask)
     =/  [letter=term care=term]  ?^(view view [(end 3 view) (rsh 3 view)])
+    ?:  &(=(%$ letter) =(/whey path))  `[%mass (label-state ship)]
     =/  name  (vane-of-letter letter)
     ?~  name  ~
     %+  bind  (peek-vane (make-context ship ~ private) all.ship u.name care desk revision path)

@@ -133,7 +133,8 @@
       [%print lines=(list tank)]
   ==
 +$  console-gift
-  $%  ::  To the host: draw; stop the ship.
+  $%  ::  To the host: draw; stop the ship; weigh it.
       [%blit blits=(list blit)]
       [%logo ~]
+      [%mass ~]
   ==
