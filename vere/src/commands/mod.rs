@@ -8,7 +8,7 @@ mod compact;
 mod dojo;
 mod eval;
 mod export;
-mod fork;
+pub mod fork;
 mod import;
 mod info;
 mod log;

@@ -98,6 +98,8 @@ pub struct Options {
     pub azimuth: crate::azimuth::Options,
     #[command(flatten)]
     pub pruner: crate::drivers::pruner::Options,
+    #[command(flatten)]
+    pub fork: crate::commands::fork::Options,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
