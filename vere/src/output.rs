@@ -1,7 +1,7 @@
 //! Printing results and diagnostics.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -19,6 +19,23 @@ pub struct Reported(pub u8);
 /// Prints a line of results on stdout.
 pub fn result(line: impl Display) -> Result<()> {
     written(writeln!(io::stdout(), "{line}"))
+}
+
+/// Many lines of results, written in large pieces.
+pub struct Lines(BufWriter<StdoutLock<'static>>);
+
+impl Lines {
+    pub fn new() -> Lines {
+        Lines(BufWriter::with_capacity(64 << 10, io::stdout().lock()))
+    }
+
+    pub fn add(&mut self, line: impl Display) -> Result<()> {
+        written(writeln!(self.0, "{line}"))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        written(self.0.flush())
+    }
 }
 
 /// Writes to stdout, adding nothing.
@@ -83,6 +100,16 @@ pub fn size(bytes: u64) -> String {
     indicatif::HumanBytes(bytes).to_string()
 }
 
+/// A part of `total` as a percentage, and as a bar that `largest` would fill.
+pub fn share(part: u64, largest: u64, total: u64) -> String {
+    const COLUMNS: usize = 20;
+    let of = |whole: u64| part as f64 / whole.max(1) as f64;
+    let eighths = (of(largest) * (8 * COLUMNS) as f64).ceil() as usize;
+    let end = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
+    let bar = "█".repeat(eighths / 8) + end;
+    format!("{:5.1}%  {bar:COLUMNS$}", 100.0 * of(total))
+}
+
 pub fn mug(mug: u32) -> String {
     format!("{mug:#010x}")
 }
@@ -92,12 +119,13 @@ pub fn printable_char(character: char) -> char {
     match character {
         '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('\u{fffd}'),
         '\x7f' => '\u{2421}',
-        '\u{80}'..='\u{9f}' => '\u{fffd}',
+        _ if vere_noun::controls_terminal(character) => '\u{fffd}',
         _ => character,
     }
 }
 
-/// Text in which only tabs and line ends still control a terminal.
+/// Text in which only tabs and line ends still control a terminal. Each character stays one
+/// character, as a screen needs; [`vere_noun::printable`] writes escapes that Hoon reads back.
 pub fn printable(text: &str) -> String {
     let keep = |character| match character {
         '\n' | '\t' => character,

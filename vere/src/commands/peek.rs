@@ -1,4 +1,5 @@
-//! `vere peek`. A running ship is asked; a stopped one is loaded, and nothing is written.
+//! `vere peek`. A running ship is asked; a stopped one, or the past of either, is loaded. Nothing
+//! is written.
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -8,11 +9,10 @@ use vere_noun::{Heap, Noun, Root, Ship, Style};
 use vere_persistence::Pier;
 use vere_pill::Kernel;
 
-use super::compact::latest_state;
 use crate::drivers::conn::Client;
 use crate::engine::Memory;
 use crate::ship::Task;
-use crate::{json, output, signals};
+use crate::{json, output, past, signals};
 
 const OUTPUT_BYTES: usize = 256 << 20;
 
@@ -22,6 +22,9 @@ pub struct Args {
     /// /VIEW/DESK/PATH, such as /cx/base/sys/kelvin, or /VIEW/~SHIP/DESK/CASE/PATH
     #[arg(value_parser = Place::parse)]
     path: Place,
+    /// Read the namespace as it was after this event
+    #[arg(long, value_name = "N")]
+    at: Option<u64>,
     /// Print one JSON object, with the mark and the value
     #[arg(long)]
     json: bool,
@@ -120,8 +123,12 @@ impl Place {
 
     /// Loads the ship, and gives its kernel with the mark and the value.
     pub fn read_from_disk(&self, pier: &Pier, memory: Memory) -> Result<(Kernel, Root)> {
+        self.read_at(pier, None, memory)
+    }
+
+    fn read_at(&self, pier: &Pier, event: Option<u64>, memory: Memory) -> Result<(Kernel, Root)> {
         let activity = signals::watch(false, 1)?;
-        let mut kernel = latest_state(pier, memory, &activity)?.kernel;
+        let mut kernel = past::state_after(pier, event, memory, &activity)?.kernel;
         let heap = kernel.heap();
         let (question, interrupter) = (
             heap.root(((0, 0), self.question(heap, pier)?)),
@@ -148,13 +155,15 @@ pub fn run(args: Args) -> Result<()> {
         "a jam is not text; send it to a file or a pipe"
     );
     let pier = Pier::open(&args.pier)?;
-    if let Some(mut client) = Client::connect(&pier)? {
+    if args.at.is_none()
+        && let Some(mut client) = Client::connect(&pier)?
+    {
         let heap = args.memory.heap()?;
         let answer = client.ask(&heap, ("peek", args.path.question(&heap, &pier)?))?;
         ensure!(answer.head()?.is("peek"), "the value is too large to send");
         return print(args.path.cask(answer.tail()?.unit()?)?, &args);
     }
-    let (kernel, cask) = args.path.read_from_disk(&pier, args.memory)?;
+    let (kernel, cask) = args.path.read_at(&pier, args.at, args.memory)?;
     print(kernel.heap().get(&cask).cell()?, &args)
 }
 
