@@ -9,7 +9,7 @@ use vere_persistence::c_vere::{read_rock, write_rock};
 
 use super::flags;
 use crate::commands::moving::{self, Meter};
-use crate::commands::{compact, run_ours};
+use crate::commands::{compact, mass, run_ours};
 use crate::engine::Memory;
 use crate::state::State;
 use crate::{output, signals};
@@ -43,7 +43,7 @@ pub enum Utility {
         #[command(flatten)]
         target: Target,
     },
-    /// Show the size of the state
+    /// The same as `vere mass`
     #[command(hide = true)]
     Grab(Target),
     /// Does nothing, since the log has no epochs
@@ -189,16 +189,11 @@ fn queu(target: &Target, event: u64) -> Result<()> {
 }
 
 fn grab(target: &Target) -> Result<()> {
-    let (pier, memory) = target.open()?;
-    let mut state = compact::latest_state(&pier, memory, &signals::watch(false, 1)?)?;
-    let machine = state.kernel.machine_mut();
-    machine.unseal();
-    machine.collect();
-    output::note("vere: grab measures the state as a whole, and not vane by vane");
-    let report = serde_json::json!({
-        "event": state.event,
-        "state_bytes": state.kernel.heap().used_bytes(),
-        "snapshot_bytes": pier.sizes()?.snapshot_bytes,
-    });
-    output::report(&report, false)
+    mass::run(mass::Args {
+        pier: target.pier.clone(),
+        at: None,
+        all: false,
+        json: false,
+        memory: target.open()?.1,
+    })
 }
