@@ -57,6 +57,9 @@ impl Driver for Ames {
 
     async fn run(port: Port<Self>) -> Result<()> {
         let (ship, context) = (port.ship, port.context);
+        if context.options.fork.is_isolated {
+            return Ok(());
+        }
         let note = |text: String| context.console.note(format!("ames: {text}"));
         let counter = |&(count, name, help)| (count, context.counters.add(name, help));
         let counters = Count::ALL.iter().map(counter).collect();
