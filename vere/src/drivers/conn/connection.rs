@@ -21,6 +21,7 @@ use super::frame::{self, FrameError, Split};
 use super::outlet::{self, LARGE_SHARE, Outlet, Share, WINDOW};
 use super::request::{self, Id, Refusal, Request, answer, answer_with};
 use super::{Server, dojo, peel};
+use crate::mass;
 use crate::ship::{Outcome, Ticket};
 
 pub const FRAME_BYTES: usize = 256 << 20;
@@ -177,7 +178,12 @@ impl Connection<'_> {
             }
             Request::Peel(path) => {
                 let share = outlet.reserve(1).await;
+                let mass = match path == ["mass"] {
+                    true => server.ship.peek(mass::question, mass::of_answer).await,
+                    false => None,
+                };
                 let flags = peel::Flags {
+                    mass,
                     live: server.ship.is_live(),
                     khan: server.has_khan.load(Relaxed),
                 };

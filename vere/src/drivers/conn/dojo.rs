@@ -104,6 +104,9 @@ impl Witness for Caller {
 
     fn effects(&self, effects: Noun<'_>) {
         *lock(&self.console_lines) = Line::default().apply_plain(cards::console_blits(effects));
+        let cards = effects.items().flatten().flat_map(Noun::tail);
+        let reports = cards.filter_map(crate::mass::of_effect);
+        lock(&self.console_lines).extend(reports.map(|report| report + "\n"));
         let mut tags = effects.items().flatten().flat_map(|effect| effect.at(6));
         let stops = tags.any(|tag| tag.is("logo") || tag.is("exit"));
         self.stops_ship.store(stops, Relaxed);

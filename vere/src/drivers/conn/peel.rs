@@ -1,4 +1,5 @@
-//! `%peel`: questions for the runtime, which are answered even while the kernel is busy.
+//! `%peel`: questions for the runtime, which but for `/mass` are answered even while the kernel is
+//! busy.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -8,6 +9,8 @@ use crate::ship::Context;
 
 /// What is known of the run beyond its context.
 pub struct Flags {
+    /// The state by vane and app, if that is asked for and the kernel labels it.
+    pub mass: Option<crate::mass::Part>,
     pub live: bool,
     pub khan: bool,
 }
@@ -29,7 +32,11 @@ pub fn answer<'h>(heap: &'h Heap, path: &[String], context: &Context, flags: Fla
             port.map(|port| heap.noun(u64::from(port.1)))
         }
         // C Vere tags these two, and does not make them units.
-        ["mass"] => return heap.cell("peel", heap.list([("heap", used, 0)])),
+        ["mass"] => {
+            let whole = heap.noun(("heap", used, 0));
+            let quac = flags.mass.map_or(whole, |mass| mass.quac(heap));
+            return heap.noun(("peel", "quac", quac, 0));
+        }
         ["quic"] => {
             let open = context.options.memory.bytes.saturating_sub(used);
             return heap.cell("peel", heap.list([("open", open), ("idle", 0)]));
