@@ -109,12 +109,21 @@ impl<'a> Pact<'a> {
 
     /// It takes any length, since a jumbo frame is a packet too.
     pub fn decode(datagram: &'a [u8]) -> Result<Pact<'a>, Junk> {
+        Pact::read(datagram, checksum)
+    }
+
+    /// For what a kernel heard or sent, given with the zeros that its atom has dropped.
+    pub fn decode_from_kernel(bytes: &'a [u8]) -> Result<Pact<'a>, Junk> {
+        Pact::decode(bytes).or_else(|_| Pact::read(bytes, |body| checksum(trim(body))))
+    }
+
+    fn read(datagram: &'a [u8], sum: impl FnOnce(&[u8]) -> u32) -> Result<Pact<'a>, Junk> {
         let mut rest = datagram;
         let header = take(&mut rest, HEADER_BYTES)? as u32;
         if !Pact::is_marked(datagram) || header & 3 != 0 || header >> 4 & 7 != VERSION {
             return Err(Junk::Version);
         }
-        if header >> 12 != checksum(rest) {
+        if header >> 12 != sum(rest) {
             return Err(Junk::Checksum);
         }
         let rest = &mut rest;
