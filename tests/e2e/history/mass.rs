@@ -112,5 +112,7 @@ fn k408_arvo_is_weighed_and_its_thread_is_answered() {
     home.add_408_ship("zod");
     let _ship = check_arvo(&home);
     dojo(&home, "-mass");
-    assert_eq!(super::numbers(&home, "zod --tag quac").len(), 1);
+    let answer = &super::numbers(&home, "zod --tag quac")[0];
+    let text = home.vere(&format!("log show zod {answer}")).ok();
+    assert!(text.contains("%clay"), "{text}");
 }

@@ -21,6 +21,8 @@ pub enum Effect {
     Trim(u64),
     Compact,
     Upgraded,
+    /// What `|mass` prints.
+    Mass(String),
 }
 
 impl Driver for Arvo {
@@ -35,6 +37,7 @@ impl Driver for Arvo {
             b"trim" => Some(Effect::Trim(data.u64()?)),
             b"pack" | b"meld" => Some(Effect::Compact),
             b"vega" => Some(Effect::Upgraded),
+            b"mass" => crate::mass::of_effect(card).map(Effect::Mass),
             _ => None,
         })
     }
@@ -52,6 +55,7 @@ impl Driver for Arvo {
                 Effect::Trim(priority) => drop(port.ship.try_poke(Trim(priority))),
                 Effect::Compact => port.ship.compact().await,
                 Effect::Upgraded => console.note("vere: the kernel was upgraded"),
+                Effect::Mass(report) => console.note(report),
             }
         }
         Ok(())

@@ -9,7 +9,6 @@ pub mod http;
 pub mod indexer;
 pub mod iris;
 pub mod lick;
-mod mass;
 pub mod pruner;
 pub mod term;
 pub mod unix;
@@ -29,6 +28,5 @@ pub fn start(drivers: &mut Registry) {
     indexer::start(drivers);
     drivers.add::<behn::Behn>();
     drivers.add::<hoon::Hoon>();
-    drivers.add::<mass::Mass>();
     drivers.add::<arvo::Arvo>();
 }

@@ -14,6 +14,7 @@ use anyhow::Result;
 use tokio::sync::{mpsc, watch};
 use vere_noun::{Heap, Mismatch, Noun};
 
+use crate::mass;
 use crate::ship::{Context, Driver, Event, Handle, Port, Starting, wire_starts};
 pub use belt::{Belt, Bolt, control};
 pub use decode::{Output, output};
@@ -35,8 +36,10 @@ pub enum Input {
     Refresh,
     /// Has Dill ask again for a memory report that the last run did not give.
     Born,
-    /// The memory report: the bytes of nouns that are in no snapshot, and the budget for them.
+    /// The memory report: the kernel's parts, the bytes of nouns that are in no snapshot, and the
+    /// budget for those.
     Memory {
+        kernel: Option<mass::Part>,
         heap: u64,
         budget: u64,
     },
@@ -57,9 +60,15 @@ impl Input {
             }
             Input::Refresh => heap.cell("hail", 0),
             Input::Born => heap.cell("born", 0),
-            Input::Memory { heap: used, budget } => {
+            Input::Memory {
+                ref kernel,
+                heap: used,
+                budget,
+            } => {
                 let report = [("heap", used, 0), ("heap budget", budget, 0)];
-                heap.cell("quac", heap.list(report))
+                let parts = kernel.iter().map(|kernel| kernel.quac(heap));
+                let report = parts.chain(report.map(|line| heap.noun(line)));
+                heap.cell("quac", heap.list(report.collect::<Vec<_>>()))
             }
         }
     }
@@ -132,7 +141,13 @@ async fn obey(mut effects: mpsc::Receiver<Effect>, ship: &Handle<Term>, context:
             Effect::AskMemory => {
                 let heap = context.metrics.heap_bytes.load(Relaxed);
                 let budget = context.options.memory.bytes;
-                ship.poke(Input::Memory { heap, budget }).await;
+                let kernel = ship.peek(mass::question, mass::of_answer).await;
+                ship.poke(Input::Memory {
+                    kernel,
+                    heap,
+                    budget,
+                })
+                .await;
             }
         }
     }
