@@ -48,7 +48,8 @@ fn main() -> Result<()> {
             names.join(", ")
         );
     }
-    let peer = env::var_os("VERE_PEER").context("set VERE_PEER to a C Vere 4.5 binary")?;
+    let peer = || env::var_os("VERE_PEER").context("set VERE_PEER to a C Vere 4.5 binary");
+    let peer = (asked != ["history"]).then(peer).transpose()?;
     if env::var_os(ISOLATED).is_none() {
         // C Vere reaches for the internet, so all of this runs where there is only loopback.
         let error = Command::new("unshare")
@@ -67,7 +68,7 @@ fn main() -> Result<()> {
         return Err(error).context("cannot run unshare, to keep C Vere off the network");
     }
 
-    let mut bench = Bench::new(peer.into())?;
+    let mut bench = Bench::new(peer.map(Into::into))?;
     for (name, run) in GROUPS {
         if asked.is_empty() || asked.contains(name) {
             run(&mut bench).with_context(|| format!("the group {name} failed"))?;

@@ -43,12 +43,14 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn new(peer: PathBuf) -> Result<Bench> {
-        ensure!(peer.is_file(), "VERE_PEER names no file: {peer:?}");
+    pub fn new(peer: Option<PathBuf>) -> Result<Bench> {
+        if let Some(peer) = &peer {
+            ensure!(peer.is_file(), "VERE_PEER names no file: {peer:?}");
+        }
         // Not the system's temporary folder, which may be memory, where a sync is free.
         let scratch = TempDir::new_in(env!("CARGO_TARGET_TMPDIR"))?;
         Ok(Bench {
-            peer,
+            peer: peer.unwrap_or_default(),
             scratch,
             table: Table::default(),
         })
