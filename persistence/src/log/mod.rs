@@ -6,11 +6,14 @@
 
 mod appender;
 mod frame;
+mod listing;
 mod reader;
+pub(crate) mod seek;
 mod segment;
 mod writer;
 
 pub(crate) use appender::{Appender, Batch, Tuning};
+pub(crate) use listing::first_event;
 pub use reader::Reader;
 pub(crate) use reader::verify;
 pub(crate) use segment::ENDING;

@@ -1,8 +1,10 @@
 //! Ames, over real sockets on this machine.
 
 mod brass;
-mod isolation;
-mod peer;
+pub mod isolation;
+mod k408;
+mod lan;
+pub mod peer;
 mod ports;
 mod relay;
 
@@ -24,6 +26,7 @@ fn socket(port: u16) -> std::io::Result<UdpSocket> {
 fn packet(sender: u128, receiver: u128, content: &[u8]) -> Packet<'_> {
     Packet {
         reserved: 0,
+        is_fine: false,
         version: 0,
         origin: None,
         ticks: 0x11,
