@@ -27,7 +27,7 @@ pub use atom::{Atom, Bytes, Words};
 pub use build::IntoNoun;
 pub use cue::CueError;
 pub use format::{Date, DateError, Printed, Ship, ShipError, Style, TextError, printable, uv};
-pub use heap::{Extent, Halt, Heap, IMAGE_PAGE_BYTES, Interrupter, Root};
+pub use heap::{Extent, Halt, Heap, IMAGE_PAGE_BYTES, Interrupter, Lineage, Pages, Root};
 pub use murmur::murmur3;
 pub use noun::{Items, Mismatch, Noun};
 

@@ -139,6 +139,7 @@ impl Heap {
         extra.strong(generation, &mut forward);
         extra.cached(generation, &mut forward);
         marks.finish();
+        drop(roots);
 
         self.top.set(top);
         self.schedule.touched_end = self.schedule.touched_end.max(before);
@@ -147,6 +148,7 @@ impl Heap {
         } else {
             self.schedule.promote(generation, top, self.ceiling);
         }
+        self.share_budget();
     }
 
     /// Gives memory above the top back to the system, but for `kept_bytes` that are needed soon.

@@ -2,16 +2,43 @@
 //!
 //! Sealed nouns never move and are never freed, so each snapshot only appends to the last.
 
-use std::fs::File;
 use std::io;
-use std::ops::Range;
-use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::fault::Served;
+use super::pager::Pager;
+use super::region::system_page_bytes;
 use super::word::Word;
 use super::{Heap, Root};
 
 /// An image grows by whole pages of this size.
 pub const IMAGE_PAGE_BYTES: u64 = 16 << 10;
+/// So much of an image's end may stay in memory. It is the newest part, and the most used.
+const UNPAGED_BYTES: u64 = 1 << 20;
+
+/// Where an image is kept.
+///
+/// The heap reads it when a noun is touched, from a handler of SIGSEGV. A system call does not
+/// fault, so an atom's bytes must be copied before one is given them.
+pub trait Pages: Send + Sync {
+    /// Fills `buffer` with whole pages from `offset` on, each verified.
+    fn read(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
+
+    /// Ends or replaces the process, which has touched a page that cannot be had.
+    fn lost(&self, cause: io::Error) -> !;
+}
+
+/// Names a heap's sealed bytes. Images of one lineage begin with the same nouns.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Lineage(u64);
+
+impl Lineage {
+    pub(super) fn new() -> Lineage {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Lineage(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
 
 /// What a snapshot must record about an image in order to load it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -43,59 +70,132 @@ impl Heap {
         }
     }
 
-    /// Lets full collections reach sealed nouns again. The next image must start a new file.
+    /// Lets full collections reach sealed nouns again, and so reads the whole image into memory.
+    /// The heap has a new [`lineage`](Self::lineage) from here on.
     pub fn unseal(&mut self) {
+        if let Some(pager) = self.pager.take() {
+            pager.read_all();
+        }
+        self.lineage = Lineage::new();
         self.seal_below(0);
     }
 
-    /// Copies sealed bytes, from `offset` on, into `buffer`.
+    pub fn lineage(&self) -> Lineage {
+        self.lineage
+    }
+
+    /// The length of the image.
+    pub fn sealed_bytes(&self) -> u64 {
+        self.sealed
+    }
+
+    /// The memory that nouns take now, sealed or not.
+    pub fn resident_bytes(&self) -> u64 {
+        let paged_in = self.pager.get().map_or(0, |pager| pager.resident_bytes());
+        self.top() - self.paged_bytes() + paged_in
+    }
+
+    /// Where the image's first [`paged_bytes`](Self::paged_bytes) come from.
+    pub fn pages(&self) -> Option<Arc<dyn Pages>> {
+        self.pager.get().map(|pager| pager.source())
+    }
+
+    pub fn paged_bytes(&self) -> u64 {
+        self.pager.get().map_or(0, |pager| pager.bytes())
+    }
+
+    /// Copies whole sealed pages, from `offset` on, into `buffer`.
     ///
     /// # Panics
     /// If the range is not all sealed.
-    pub fn read_image(&self, offset: u64, buffer: &mut [u8]) {
+    pub fn read_image(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
         assert!(offset <= self.sealed && buffer.len() as u64 <= self.sealed - offset);
+        // Paged memory could forget a unification between two calls, and give half of each word.
+        let paged = (self.paged_bytes().saturating_sub(offset)).min(buffer.len() as u64);
+        let (saved, rest) = buffer.split_at_mut(paged as usize);
+        if let Some(pager) = self.pager.get().filter(|_| paged > 0) {
+            pager.source().read(offset, saved)?;
+        }
         // SAFETY: the range is inside the region, which `buffer` is not.
         unsafe {
             self.space
-                .address(offset)
-                .copy_to_nonoverlapping(buffer.as_mut_ptr(), buffer.len())
+                .address(offset + paged)
+                .copy_to_nonoverlapping(rest.as_mut_ptr(), rest.len())
         };
+        Ok(())
     }
 
-    /// Frees the memory behind a sealed range by mapping the same range of `file` over it.
+    /// Frees the memory behind the image's first `bytes`, which come from `pages` when needed.
     ///
     /// # Safety
-    /// The file must hold what [`read_image`](Self::read_image) gave for that range since the
-    /// last [`unseal`](Self::unseal), and keep it while the heap lives.
-    pub unsafe fn map_image(&self, file: &File, range: Range<u64>) -> io::Result<()> {
-        assert!(range.end <= self.sealed);
-        // SAFETY: the file has the same nouns at the same offsets. It can differ only in which of
-        // two equal sealed nouns a cell points at, and in mugs not yet stored.
-        unsafe { self.region.map_file(file, range).map(drop) }
+    /// The heap must have been sealed at `bytes` in its present lineage, and `pages` must give what
+    /// [`read_image`](Self::read_image) gave then or since.
+    pub unsafe fn page_out(&self, pages: Arc<dyn Pages>, bytes: u64) -> io::Result<()> {
+        let paged = self.paged_bytes();
+        assert!(bytes <= self.sealed);
+        if bytes < paged {
+            return Ok(());
+        }
+        let bytes = if is_worth_paging(bytes - paged) {
+            bytes
+        } else if paged > 0 {
+            paged
+        } else {
+            return Ok(());
+        };
+        // SAFETY: the pager goes before the region. The pages have the same nouns at the same
+        // offsets, but for which of two equal nouns a cell points at, and mugs not yet stored.
+        unsafe {
+            let pager = || Served::new(Pager::new(self.region.base(), pages.clone()));
+            self.pager.get_or_init(pager).extend(pages, bytes)?;
+        }
+        self.share_budget();
+        Ok(())
     }
 
-    /// Maps an image, and returns its heap and the saved noun.
+    /// Keeps `bytes` less of the image in memory, for other work that needs them. 0 ends the loan.
+    pub fn lend(&self, bytes: u64) {
+        self.lent_bytes.set(bytes);
+        self.share_budget();
+    }
+
+    /// Gives the image what the other nouns leave of the budget, and at least an eighth.
+    pub(super) fn share_budget(&self) {
+        if let Some(pager) = self.pager.get() {
+            let taken = self.top() - pager.bytes() + self.lent_bytes.get();
+            let left = self.budget_bytes.saturating_sub(taken);
+            pager.allow(left.max(self.budget_bytes / 8));
+        }
+    }
+
+    /// The heap of an image, and the saved noun. It takes no longer for a larger image.
     ///
     /// # Safety
-    /// The file must begin with an undamaged image that was sealed as `extent`, and keep those
-    /// bytes while the heap lives.
+    /// `pages` must give an image that was sealed as `extent`.
     pub unsafe fn from_image(
-        file: &File,
+        pages: Arc<dyn Pages>,
         extent: Extent,
         budget_bytes: u64,
     ) -> io::Result<(Heap, Root)> {
         let heap = Heap::with_room(extent.bytes, budget_bytes)?;
-        // SAFETY: the heap is new, and the caller vouches for the file and the root.
+        let base = heap.region.base();
+        // SAFETY: the heap is new, and the caller vouches for the pages and the root.
         let root = unsafe {
-            let mapped = heap.region.map_file(file, 0..extent.bytes)?;
-            // Where the system's pages are larger than ours, part of one is left over.
-            let rest = std::slice::from_raw_parts_mut(
-                heap.space.address(mapped),
-                (extent.bytes - mapped) as usize,
-            );
-            file.read_exact_at(rest, mapped)?;
+            if is_worth_paging(extent.bytes) {
+                // Linux joins neighbouring parts of a mapping again only if it was used while whole.
+                base.write_volatile(0);
+                heap.page_out(pages, extent.bytes)?;
+            } else {
+                let all = std::slice::from_raw_parts_mut(base, extent.bytes as usize);
+                pages.read(0, all)?;
+            }
             heap.root(heap.wrap(Word(extent.root)))
         };
         Ok((heap, root))
     }
+}
+
+/// Where the system's pages are larger than ours, all stays in memory.
+fn is_worth_paging(bytes: u64) -> bool {
+    bytes > UNPAGED_BYTES && system_page_bytes() <= IMAGE_PAGE_BYTES
 }

@@ -13,20 +13,22 @@
 pub(crate) mod access;
 pub(crate) mod collect;
 mod equal;
+mod fault;
 mod image;
 mod marks;
 mod mug;
+mod pager;
 pub(crate) mod region;
 mod root;
 pub(crate) mod word;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-pub use image::{Extent, IMAGE_PAGE_BYTES};
+pub use image::{Extent, IMAGE_PAGE_BYTES, Lineage, Pages};
 pub use root::Root;
 
 use crate::Noun;
@@ -88,11 +90,16 @@ pub struct Heap {
     /// Work stacks kept between calls, because most walks are too short to pay for one.
     mug_stack: Cell<Vec<Word>>,
     equal_stack: Cell<Vec<equal::Pair>>,
+    lineage: Lineage,
+    lent_bytes: Cell<u64>,
+    /// It must go before the region does.
+    pager: OnceCell<fault::Served>,
     region: Region,
 }
 
 impl Heap {
-    /// An empty heap that may hold `budget_bytes` of nouns beyond those in snapshots.
+    /// An empty heap that may hold `budget_bytes` of nouns beyond those that are sealed. Pages of its
+    /// image are kept in memory with what those leave of the budget.
     pub fn new(budget_bytes: u64) -> io::Result<Heap> {
         Heap::with_room(0, budget_bytes)
     }
@@ -118,6 +125,9 @@ impl Heap {
             marks: marks::Marks::default(),
             mug_stack: Cell::default(),
             equal_stack: Cell::default(),
+            lineage: Lineage::new(),
+            lent_bytes: Cell::new(0),
+            pager: OnceCell::new(),
             region,
         };
         heap.seal_below(image_bytes);

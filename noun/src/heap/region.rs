@@ -1,9 +1,7 @@
 //! A stretch of address space that costs memory only where it is touched.
 
-use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::os::fd::AsRawFd;
 
 /// The smallest region worth having, when the system refuses more.
 const LEAST_BYTES: u64 = 256 << 20;
@@ -65,39 +63,8 @@ impl Region {
         }
     }
 
-    /// Backs the whole pages of `range` by the same range of `file`, copied on write, and returns
-    /// where they end.
-    ///
-    /// # Safety
-    /// The file must hold what the range's users expect, and keep it while it is mapped.
-    pub(crate) unsafe fn map_file(&self, file: &File, range: Range<u64>) -> io::Result<u64> {
-        let start = range.start;
-        let Some((address, length)) = self.whole_pages(range) else {
-            return Ok(start);
-        };
-        let offset = address as u64 - self.base as u64;
-        let flags = libc::MAP_PRIVATE | libc::MAP_FIXED | libc::MAP_NORESERVE;
-        let access = libc::PROT_READ | libc::PROT_WRITE;
-        // SAFETY: the range is ours, and the caller vouches for the file.
-        let mapped = unsafe {
-            libc::mmap(
-                address,
-                length,
-                access,
-                flags,
-                file.as_raw_fd(),
-                offset as libc::off_t,
-            )
-        };
-        if mapped == libc::MAP_FAILED {
-            return Err(io::Error::last_os_error());
-        }
-        Ok(offset + length as u64)
-    }
-
     fn whole_pages(&self, range: Range<u64>) -> Option<(*mut libc::c_void, usize)> {
-        // SAFETY: sysconf only reads a setting.
-        let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64;
+        let page = system_page_bytes();
         let start = range.start.next_multiple_of(page);
         let end = range.end.min(self.bytes) / page * page;
         (start < end).then(|| {
@@ -107,6 +74,11 @@ impl Region {
             )
         })
     }
+}
+
+pub(super) fn system_page_bytes() -> u64 {
+    // SAFETY: sysconf only reads a setting.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as u64 }
 }
 
 impl Drop for Region {

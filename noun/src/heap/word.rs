@@ -60,7 +60,7 @@ impl Word {
     }
 
     #[inline(always)]
-    pub(crate) const fn atom_at(offset: u64) -> Word {
+    pub const fn atom_at(offset: u64) -> Word {
         Word(offset | ATOM_TAG)
     }
 }

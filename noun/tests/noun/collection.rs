@@ -1,8 +1,4 @@
-//! Roots keep their values through collections, sealing, and a trip through a file.
-
-#![allow(unsafe_code)]
-
-use std::io::Write;
+//! Roots keep their values through collections, sealing, and a trip through an image.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -10,6 +6,7 @@ use proptest::sample::Index;
 use vere_noun::{Heap, Root};
 
 use crate::oracle::{Tree, trees};
+use crate::paging::Image;
 use crate::{heap, seeded};
 
 #[derive(Clone, Debug)]
@@ -45,16 +42,11 @@ fn steps() -> impl Strategy<Value = Step> {
     ]
 }
 
-/// A new heap, mapped from an image of the old, and the same nouns in it.
+/// A new heap, loaded from an image of the old, and the same nouns in it.
 fn reload(mut heap: Heap, held: &mut [(Root, Tree)]) -> Heap {
     let all = heap.root(heap.list(held.iter().map(|(root, _)| root)));
     let extent = heap.seal(&all);
-    let mut image = vec![0; extent.bytes as usize];
-    heap.read_image(0, &mut image);
-    let mut file = tempfile::tempfile().unwrap();
-    file.write_all(&image).unwrap();
-    // SAFETY: the file holds the image just sealed, and has no name by which to change it.
-    let (heap, all) = unsafe { Heap::from_image(&file, extent, 1 << 30) }.unwrap();
+    let (heap, all) = Image::of(&heap, extent).load(extent, 1 << 30);
     for ((root, _), noun) in held.iter_mut().zip(heap.get(&all).items()) {
         *root = heap.root(noun.unwrap());
     }

@@ -7,6 +7,7 @@ mod depth;
 mod names_and_dates;
 mod npm;
 mod oracle;
+mod paging;
 mod text;
 
 use proptest::test_runner::{Config, RngSeed};
