@@ -100,7 +100,7 @@ pub(crate) fn create_from<E: From<Error>>(
                 identity,
                 urb,
             };
-            save(&pier, lock, sealed, if pruned { 2 } else { 1 })?;
+            save(&pier, lock, sealed)?;
         }
         furnish(&draft.path)?;
         Ok(sync_furnishings(draft)?)
@@ -186,16 +186,13 @@ fn write_log<E: From<Error>>(
     Ok(first)
 }
 
-/// Saves the state as `copies` snapshots that share no file.
-fn save(pier: &Pier, lock: &Lock, sealed: Sealed<'_>, copies: usize) -> Result<()> {
+/// Saves the state as two copies that share no file.
+fn save(pier: &Pier, lock: &Lock, sealed: Sealed<'_>) -> Result<()> {
     let (heap, event) = (sealed.heap, sealed.event);
     let budget_bytes = heap.budget_bytes();
     let mut ship = pier.start_locked(lock.clone(), event, budget_bytes, Tuning::DEFAULT, |_| {})?;
-    for _ in 0..copies {
-        ship.snapshots.start_new_image();
-        (ship.snapshots).begin(heap, sealed.extent, event, sealed.mug)?;
-        ship.snapshots.wait(heap)?;
-    }
+    (ship.snapshots).begin(heap, sealed.extent, event, sealed.mug)?;
+    ship.snapshots.cover(heap)?;
     ship.log.close()
 }
 

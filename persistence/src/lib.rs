@@ -52,7 +52,7 @@ pub use identity::Identity;
 pub use import::import;
 pub use log::{Log, Progress, Reader, Record};
 pub use pier::{Pier, Sizes, Started};
-pub use snapshot::{Loaded, Saved, Snapshot, Snapshots};
+pub use snapshot::{Compaction, Loaded, Saved, Snapshot, Snapshots, Spill, Verified};
 
 /// Ways to make test input.
 #[cfg(any(test, feature = "testing"))]

@@ -4,7 +4,7 @@
 //! own. A failed sync does the same to the file's changes, but goes on showing them, as Linux does.
 
 use std::collections::BTreeMap;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -309,11 +309,5 @@ impl File for MemoryFile {
             state.nodes[self.node].settle(|| result.is_ok() || state.rng.bool());
         }
         result.doing("sync", &self.path)
-    }
-
-    fn mappable(&self) -> Result<std::fs::File> {
-        let mut file = tempfile::tempfile().unwrap();
-        (file.write_all(&self.disk.state().nodes[self.node].shown)).unwrap();
-        Ok(file)
     }
 }

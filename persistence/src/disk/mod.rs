@@ -52,6 +52,10 @@ pub(crate) trait Disk: Send + Sync {
     fn lock(&self, path: &Path) -> Result<Result<Lock, Holder>>;
     /// Says who has the lock on a file, without taking it.
     fn holder(&self, path: &Path) -> Result<Option<Holder>>;
+    /// The space that is left for files in a folder, if that is known.
+    fn free_bytes(&self, _folder: &Path) -> Option<u64> {
+        None
+    }
 }
 
 /// A write or a change of length is durable only after `sync`.
@@ -62,8 +66,6 @@ pub(crate) trait File: Send + Sync {
     fn write(&self, offset: u64, bytes: &[u8]) -> Result<()>;
     fn truncate(&self, len: u64) -> Result<()>;
     fn sync(&self) -> Result<()>;
-    /// The same bytes, as a file that the system can map.
-    fn mappable(&self) -> Result<std::fs::File>;
 
     /// Reads from `offset` to the end, or `limit` bytes if that is fewer.
     fn read_up_to(&self, offset: u64, limit: u64) -> Result<Vec<u8>> {

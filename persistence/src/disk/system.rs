@@ -112,6 +112,13 @@ impl Disk for System {
             file => other_holder(&file.doing("open", path)?, path),
         }
     }
+
+    fn free_bytes(&self, folder: &Path) -> Option<u64> {
+        let space = rustix::fs::statvfs(folder).ok();
+        // Some file systems report no size at all.
+        let space = space.filter(|space| space.f_blocks > 0)?;
+        Some(space.f_bavail.saturating_mul(space.f_frsize))
+    }
 }
 
 type Inode = (u64, u64);
@@ -186,9 +193,5 @@ impl File for SystemFile {
 
     fn sync(&self) -> Result<()> {
         self.file.sync_data().doing("sync", &self.path)
-    }
-
-    fn mappable(&self) -> Result<fs::File> {
-        self.file.try_clone().doing("map", &self.path)
     }
 }

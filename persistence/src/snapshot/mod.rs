@@ -1,21 +1,33 @@
-//! Snapshots: an image that only grows, a checksum for each of its pages, and small roots.
+//! Snapshots: an image that only grows, a checksum for each of its pages, and small roots, all kept
+//! twice. docs/formats-snapshot.md has the bytes.
 //!
-//! A root names an image and a length. Bytes below a root's length are never written again, so
-//! older snapshots stay valid, and any process may map them.
+//! A root names an image and a length, and says that its own copy is durable and was read back up
+//! to there. Bytes below a root's length never change, so older snapshots stay valid, and any
+//! process may read them. Every page is verified each time it is read.
 
+mod compact;
+mod copies;
 mod image;
+pub(crate) mod inspect;
 mod root;
 mod save;
+mod shelf;
+mod spill;
 mod survey;
+mod upkeep;
 
+pub use compact::Compaction;
+pub use inspect::Verified;
+pub(crate) use inspect::list;
 pub use save::Snapshots;
-pub(crate) use survey::{Survey, list};
+pub use spill::Spill;
+pub(crate) use survey::Survey;
 
 use vere_noun::{Heap, Root};
 
 use crate::error::Notice;
 
-/// A snapshot that has been verified and mapped.
+/// A snapshot that has been loaded. Its heap verifies each page before using it.
 #[non_exhaustive]
 pub struct Snapshot {
     pub heap: Heap,
@@ -39,7 +51,11 @@ pub struct Loaded {
 #[non_exhaustive]
 pub struct Saved {
     pub event: u64,
+    /// Tells apart two snapshots of one event.
+    pub serial: u64,
     pub mug: u32,
     /// The length of its image, which it may share with other snapshots.
     pub image_bytes: u64,
+    /// How many copies of it were saved, which share no file: 1 or 2.
+    pub copies: usize,
 }

@@ -1,22 +1,30 @@
-//! A root: the small file whose arrival makes a snapshot exist.
+//! A root: the small file whose arrival makes one copy of a snapshot exist.
 
 use vere_noun::IMAGE_PAGE_BYTES;
 
 use super::Saved;
-use super::image::Image;
+use super::image::{Damage, Image, Prefix, SIDE_MARKS, SIDES, Side};
 use crate::disk::{Folder, Mode};
 use crate::envelope::{Format, halves, numbered_name, numbers_in, whole};
 use crate::error::{Error, Result};
-
-const ENDING: &str = ".root";
 
 /// Its version covers the image and checksum files too, and so the heap's layout.
 const FORMAT: Format = Format {
     name: "snapshot root",
     magic: b"vereSNAP",
+    version: 2,
+    fields: 12,
+};
+/// It lacks the last field.
+const FORMAT_1: Format = Format {
     version: 1,
     fields: 11,
+    ..FORMAT
 };
+
+fn ending(side: Side) -> String {
+    format!("{}.root", SIDE_MARKS[side])
+}
 
 /// Sorts by age. The serial number tells apart two snapshots of one event.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,18 +34,22 @@ pub(super) struct Name {
 }
 
 impl Name {
-    /// The roots among `files`, newest first.
+    pub fn of(file: &str) -> Option<Name> {
+        let mut found = SIDES.iter().map(|&side| numbers_in(file, &ending(side)));
+        let (event, serial) = found.find_map(|numbers| numbers)?;
+        Some(Name { event, serial })
+    }
+
+    /// The snapshots that have a root among `files`, newest first.
     pub fn among(files: &[String]) -> Vec<Name> {
-        let mut names: Vec<Name> = (files.iter())
-            .filter_map(|file| numbers_in(file, ENDING))
-            .map(|(event, serial)| Name { event, serial })
-            .collect();
+        let mut names: Vec<Name> = files.iter().filter_map(|file| Name::of(file)).collect();
         names.sort_unstable_by(|a, b| b.cmp(a));
+        names.dedup();
         names
     }
 
-    pub fn file(self) -> String {
-        numbered_name(self.event, self.serial, ENDING)
+    pub fn file(self, side: Side) -> String {
+        numbered_name(self.event, self.serial, &ending(side))
     }
 }
 
@@ -48,18 +60,26 @@ pub(super) struct Root {
     /// The saved noun, as a word of the image.
     pub noun: u64,
     pub image: Image,
+    /// The copies that have this root.
+    pub sides: [bool; 2],
 }
 
 impl Root {
     pub fn saved(&self) -> Saved {
         Saved {
             event: self.name.event,
+            serial: self.name.serial,
             mug: self.mug,
-            image_bytes: self.image.bytes,
+            image_bytes: self.image.end.bytes,
+            copies: self.sides.into_iter().map(usize::from).sum(),
         }
     }
 
-    pub fn write(&self, folder: &Folder) -> Result<()> {
+    pub fn is_twinned(&self) -> bool {
+        self.sides == [true; 2]
+    }
+
+    pub fn write(&mut self, folder: &Folder, side: Side) -> Result<()> {
         let [low, high] = halves(folder.pier_id);
         let fields = [
             low,
@@ -70,16 +90,37 @@ impl Root {
             self.noun,
             self.image.serial,
             self.image.salt,
-            self.image.bytes,
+            self.image.end.bytes,
             self.image.first_bytes,
-            self.image.chain,
+            self.image.end.chain,
+            self.image.last_sum,
         ];
-        folder.publish(&self.name.file(), &FORMAT.encode(&fields))
+        folder.publish(&self.name.file(side), &FORMAT.encode(&fields))?;
+        self.sides[side] = true;
+        Ok(())
     }
 
-    pub fn read(folder: &Folder, name: Name) -> Result<Root> {
-        let path = folder.path.join(name.file());
-        let (fields, _) = FORMAT.read(&*folder.open(&name.file(), Mode::Read)?, &path)?;
+    /// Reads those of a snapshot's roots that are among `files`, and gives their damage too.
+    pub fn read(folder: &Folder, files: &[String], name: Name) -> Result<Found> {
+        let (mut found, mut damage) = (None::<Root>, Vec::new());
+        for side in SIDES {
+            if !files.contains(&name.file(side)) {
+                continue;
+            }
+            match Root::read_one(folder, name, side) {
+                // A twin that tells another story is shown up by its image.
+                Ok(root) => found.get_or_insert(root).sides[side] = true,
+                Err(error) => damage.push((side, Damage::from(error)?)),
+            }
+        }
+        Ok((found, damage))
+    }
+
+    fn read_one(folder: &Folder, name: Name, side: Side) -> Result<Root> {
+        let path = folder.path.join(name.file(side));
+        let file = folder.open(&name.file(side), Mode::Read)?;
+        let read = FORMAT.read(&*file, &path);
+        let (fields, _) = read.or_else(|error| FORMAT_1.read(&*file, &path).map_err(|_| error))?;
         if whole(&fields) != folder.pier_id {
             return Err(Error::damaged(&path, "it belongs to another pier"));
         }
@@ -93,10 +134,25 @@ impl Root {
             image: Image {
                 serial: fields[6],
                 salt: fields[7],
-                bytes: fields[8],
+                end: Prefix {
+                    bytes: fields[8],
+                    chain: fields[10],
+                },
                 first_bytes: fields[9],
-                chain: fields[10],
+                last_sum: fields.get(11).copied().unwrap_or(0),
             },
+            sides: [false; 2],
         })
     }
+}
+
+pub(super) type Found = (Option<Root>, Vec<(Side, Damage)>);
+
+/// A serial number that no file of the folder has.
+pub(super) fn next_serial(files: &[String]) -> u64 {
+    let serial = |file: &String| {
+        let stem = file.split('.').next()?;
+        stem.rsplit('-').next()?.parse::<u32>().ok()
+    };
+    files.iter().filter_map(serial).max().map_or(0, u64::from) + 1
 }

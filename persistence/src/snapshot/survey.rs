@@ -1,55 +1,42 @@
 //! Finding the newest sound snapshot. Nothing here writes.
 
-use std::io::ErrorKind;
-use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use rustix::io::Errno;
-use vere_noun::{Extent, Heap};
-
+use super::copies::{Copies, Held};
+use super::image::{Damage, Image, Prefix, SIDES, Side, Source};
 use super::root::{Name, Root};
-use super::{Loaded, Saved, Snapshot};
+use super::{Loaded, Snapshot};
 use crate::disk::{Folder, Mode};
-use crate::error::{Doing, Error, Notice, Result};
+use crate::error::{Notice, Result};
 
 /// How often to start again when a running ship removes a snapshot from under us.
-const TRIES: usize = 8;
+pub(super) const TRIES: usize = 8;
+/// An image of up to this size is verified in full as it is loaded, and mended before it is used.
+pub(super) const SMALL_BYTES: u64 = if cfg!(test) { 2 << 20 } else { 128 << 20 };
+
+pub(super) static VERIFIES_ALL: AtomicBool = AtomicBool::new(false);
 
 pub(super) struct Fault {
     pub name: Name,
-    path: PathBuf,
-    reason: String,
+    /// The root files that it puts out of use.
+    pub roots: Vec<Side>,
+    /// Whether the snapshot is sound all the same.
+    pub has_twin: bool,
+    damage: Damage,
 }
 
 impl Fault {
-    /// Sorts damage from errors, such as a lack of permission, that say nothing of the snapshot.
-    fn from(name: Name, error: Error) -> Result<Fault> {
-        let (path, reason) = match &error {
-            Error::Damaged { path, reason } => (path, reason.clone()),
-            Error::Io { path, cause, .. } if cause.kind() == ErrorKind::NotFound => {
-                (path, "it is missing".into())
-            }
-            Error::Io { path, cause, .. } if Errno::from_io_error(cause) == Some(Errno::IO) => {
-                (path, cause.to_string())
-            }
-            _ => return Err(error),
-        };
-        let path = path.clone();
-        Ok(Fault { name, path, reason })
-    }
-
     pub fn notice(&self, set_aside: bool) -> Notice {
-        Notice::DamagedSnapshot {
-            path: self.path.clone(),
-            event: self.name.event,
-            reason: self.reason.clone(),
-            set_aside,
-        }
+        (self.damage).notice(self.name.event, self.has_twin, set_aside)
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Survey {
     pub(super) snapshot: Option<Snapshot>,
+    /// The image of the one that was loaded.
+    pub(super) copies: Option<Arc<Copies>>,
     /// Roots with no known fault, newest first. The first is the one loaded.
     pub(super) roots: Vec<Root>,
     pub(super) faults: Vec<Fault>,
@@ -60,31 +47,52 @@ impl Survey {
     pub fn take(folder: &Folder, at_most: u64, budget_bytes: u64) -> Result<Survey> {
         let mut tries = 1;
         loop {
-            let survey = Survey::take_once(folder, at_most, budget_bytes)?;
+            let mut survey = Survey::take_once(folder, at_most)?;
             let present = Name::among(&folder.list()?);
             let settled = |fault: &Fault| present.contains(&fault.name);
             if survey.faults.iter().all(settled) || tries == TRIES {
+                let load = |copies: &Arc<Copies>| copies.load(&survey.roots[0], budget_bytes);
+                survey.snapshot = survey.copies.as_ref().map(load).transpose()?;
                 return Ok(survey);
             }
             tries += 1;
         }
     }
 
-    fn take_once(folder: &Folder, at_most: u64, budget_bytes: u64) -> Result<Survey> {
-        let mut survey = Survey::default();
-        let names = Name::among(&folder.list()?);
-        for name in names.into_iter().filter(|name| name.event <= at_most) {
-            let found = Root::read(folder, name).and_then(|root| {
-                survey.newest_event = survey.newest_event.max(name.event);
-                if survey.snapshot.is_none() {
-                    survey.snapshot = Some(load(folder, &root, budget_bytes)?);
-                }
-                Ok(root)
-            });
-            match found {
-                Ok(root) => survey.roots.push(root),
-                Err(error) => survey.faults.push(Fault::from(name, error)?),
+    fn take_once(folder: &Folder, at_most: u64) -> Result<Survey> {
+        let (mut survey, files) = (Survey::default(), folder.list()?);
+        let names = Name::among(&files).into_iter();
+        for name in names.filter(|name| name.event <= at_most) {
+            let (root, damage) = Root::read(folder, &files, name)?;
+            survey.roots.extend(root);
+            (survey.faults).extend(damage.into_iter().map(|(side, damage)| Fault {
+                name,
+                roots: vec![side],
+                has_twin: root.is_some(),
+                damage,
+            }));
+        }
+        survey.newest_event = survey.roots.first().map_or(0, |root| root.name.event);
+        while survey.copies.is_none()
+            && let Some(&root) = survey.roots.first()
+        {
+            let (copies, damage) = open(folder, &survey.roots)?;
+            let (name, has_twin) = (root.name, copies.is_some());
+            let mut roots = Vec::from_iter(SIDES.into_iter().filter(|&side| root.sides[side]));
+            if has_twin {
+                roots.clear();
+            } else {
+                survey.roots.remove(0);
+                let earlier = survey.faults.iter_mut().filter(|fault| fault.name == name);
+                earlier.for_each(|fault| fault.has_twin = false);
             }
+            survey.copies = copies;
+            survey.faults.extend(damage.into_iter().map(|damage| Fault {
+                name,
+                roots: std::mem::take(&mut roots),
+                has_twin,
+                damage,
+            }));
         }
         Ok(survey)
     }
@@ -106,35 +114,48 @@ impl Survey {
     }
 }
 
-#[allow(unsafe_code)]
-fn load(folder: &Folder, root: &Root, budget_bytes: u64) -> Result<Snapshot> {
-    let files = root.image.open(folder, Mode::Read)?;
-    root.image.verify(folder, &files)?;
-    let extent = Extent {
-        bytes: root.image.bytes,
-        root: root.noun,
-    };
-    let file = files.pages.mappable()?;
-    // SAFETY: every page matches the checksum taken when it was sealed as `extent`, and bytes that
-    // a root has named are never written again or cut off.
-    let mapped = unsafe { Heap::from_image(&file, extent, budget_bytes) };
-    let (heap, noun) = mapped.doing("map", &folder.path.join(&root.image.names()[0]))?;
-    Ok(Snapshot {
-        heap,
-        root: noun,
-        event: root.name.event,
-        mug: root.mug,
-    })
-}
-
-/// The snapshots whose roots are sound, newest first.
-pub(crate) fn list(folder: &Folder) -> Result<Vec<Saved>> {
-    let mut saved = Vec::new();
-    for name in Name::among(&folder.list()?) {
-        match Root::read(folder, name) {
-            Ok(root) => saved.push(root.saved()),
-            Err(error) => drop(Fault::from(name, error)?),
+/// Opens the image of the first of `roots`, if it can be used, and says what is wrong with it.
+fn open(folder: &Folder, roots: &[Root]) -> Result<(Option<Arc<Copies>>, Vec<Damage>)> {
+    let image = roots[0].image;
+    let is_read_in_full = image.end.bytes <= SMALL_BYTES
+        || image.last_sum == 0
+        || VERIFIES_ALL.load(Ordering::Relaxed);
+    let (mut held, mut damage) = (<[Held; 2]>::default(), Vec::new());
+    for side in SIDES {
+        // A copy that is behind is good as far as an older root vouches for it.
+        let is_ours = |root: &&Root| {
+            let Image { salt, end, .. } = root.image;
+            root.sides[side] && salt == image.salt && end.bytes <= image.end.bytes
+        };
+        let Some(Root { image, .. }) = roots.iter().find(is_ours) else {
+            continue;
+        };
+        let held = &mut held[side];
+        held.end = image.end;
+        let checked = image.open(folder, side, Mode::Read).and_then(|files| {
+            let files = &**held.files.insert(Arc::new(files));
+            if !is_read_in_full {
+                return image.verify_end(files);
+            }
+            held.scrubbed = image.end;
+            files.verify(Prefix::default(), image.end)
+        });
+        if let Err(error) = checked {
+            damage.push(Damage::from(error)?);
+            held.is_damaged = true;
         }
     }
-    Ok(saved)
+
+    if (held.iter()).any(|held| held.sound_files().is_some() && held.end == image.end) {
+        // A copy from another history would pass page by page, so it is not read at all.
+        let damaged = held.iter_mut().filter(|held| held.is_damaged);
+        damaged.for_each(|held| held.files = None);
+        return Ok((Some(Copies::new(folder, &image, held)), damage));
+    }
+    let copies = Copies::new(folder, &image, held);
+    let between_them = image.verify_end(&*copies);
+    match between_them.and_then(|()| copies.verify(Prefix::default(), image.end)) {
+        Ok(()) => Ok((Some(copies), damage)),
+        Err(error) => Damage::from(error).map(|_| (None, damage)),
+    }
 }

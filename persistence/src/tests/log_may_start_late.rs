@@ -30,7 +30,7 @@ fn its_records_start_anywhere_up_to_the_event_after_the_state() {
         assert_eq!(pier.first_event().unwrap(), first);
         assert_eq!(pier.last_event().unwrap(), last);
         let copies = files(&pier, "snap", ".image").len();
-        assert_eq!(copies, if first == 1 { 1 } else { 2 });
+        assert_eq!(copies, 2);
 
         let mut ship = start(&pier).unwrap();
         assert_eq!(ship.notices, []);

@@ -1,5 +1,6 @@
 //! Tests, named for the promise that they check. They live in the crate to reach the disk trait.
 
+mod compaction_keeps_nouns;
 mod import_changes_nothing;
 mod log_may_start_late;
 mod log_names_damage;
@@ -8,6 +9,7 @@ mod old_piers_still_open;
 mod pier_has_one_owner;
 mod power_cuts_lose_nothing;
 mod snapshots_are_sound;
+mod snapshots_mend_themselves;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -158,9 +160,9 @@ impl Kernel {
     }
 
     fn compact(&mut self, snapshots: &mut Snapshots) -> Result<Saved, Error> {
-        snapshots.start_new_image();
-        self.heap.unseal();
-        self.save(snapshots)
+        self.save(snapshots)?;
+        *self = Kernel::from(Some(snapshots.compact(&self.heap)?));
+        Ok(snapshots.newest().unwrap())
     }
 
     /// Logs and applies the events up to `last`.

@@ -21,59 +21,114 @@ fn saved_events(pier: &Pier) -> Vec<u64> {
     (pier.snapshots().unwrap().iter().map(|saved| saved.event)).collect()
 }
 
+type Damage = fn(&Path);
+const FIRST: Damage = |path| edit(path, |bytes| bytes[0] ^= 1);
+const LAST: Damage = |path| edit(path, |bytes| *bytes.last_mut().unwrap() ^= 1);
+const CUT: Damage = |path| edit(path, |bytes| bytes.truncate(bytes.len() - 1));
+const EMPTY: Damage = |path| edit(path, Vec::clear);
+const REMOVE: Damage = |path| fs::remove_file(path).unwrap();
+
+/// Damages the newest snapshot's file with that ending, in the given copies.
+fn check_recovery(ending: &str, damage: Damage, copies: &[&str], event: u64) {
+    let (_folder, pier) = with_two_snapshots();
+    let stem = match ending {
+        ".root" => "0000000000000020-00000002",
+        _ => "00000001",
+    };
+    let path = |copy| pier.path().join(format!(".urb/snap/{stem}{copy}{ending}"));
+    copies.iter().for_each(|copy| damage(&path(copy)));
+
+    let before = contents(pier.path());
+    let loaded = pier.load(u64::MAX, BUDGET).unwrap();
+    assert_says(&loaded.notices[0], "event 20 is damaged and was skipped");
+    assert!(Kernel::from(loaded.snapshot).is_after(&records(event)));
+    let verified = &pier.verify_snapshots().unwrap()[0];
+    assert_eq!(verified.sound_copies, 2 - copies.len());
+    assert_says(&verified.damage[0], path(&copies[0]).to_str().unwrap());
+    assert!(pier.covered_event().unwrap() < 20);
+    assert!(contents(pier.path()) == before);
+
+    let mut ship = start(&pier).unwrap();
+    assert_says(&ship.notices[0], "event 20 is damaged and was set aside");
+    assert_says(&ship.notices[0], path(&copies[0]).to_str().unwrap());
+    assert!(!files(&pier, "snap", ".damaged").is_empty());
+    assert_eq!(pier.covered_event().unwrap(), event);
+    let mut kernel = Kernel::from(ship.snapshot.take());
+    assert!(kernel.is_after(&records(event)));
+    kernel.run_to(&ship, 30);
+    kernel.save(&mut ship.snapshots).unwrap();
+    drop(ship);
+
+    let ship = start(&pier).unwrap();
+    assert_eq!(ship.notices, []);
+    assert!(Kernel::from(ship.snapshot).is_after(&records(30)));
+}
+
 #[test]
-fn damage_is_named_and_set_aside_and_an_older_snapshot_or_the_log_is_used() {
-    type Damage = fn(&Path);
-    let first: Damage = |path| edit(path, |bytes| bytes[0] ^= 1);
-    let last: Damage = |path| edit(path, |bytes| *bytes.last_mut().unwrap() ^= 1);
-    let cut: Damage = |path| edit(path, |bytes| bytes.truncate(bytes.len() - 1));
-    let empty: Damage = |path| edit(path, Vec::clear);
-    let remove: Damage = |path| fs::remove_file(path).unwrap();
-    for (ending, damage, event) in [
-        (".root", first, 10),
-        (".root", last, 10),
-        (".root", empty, 10),
-        (".image", last, 10),
-        (".image", cut, 10),
-        (".image", first, 0),
-        (".image", remove, 0),
-        (".sums", last, 10),
-        (".sums", cut, 10),
-        (".sums", first, 0),
-        (".sums", remove, 0),
-    ] {
-        let (_folder, pier) = with_two_snapshots();
-        let file = files(&pier, "snap", ending).pop().unwrap();
-        damage(&file);
-
-        let before = contents(pier.path());
-        let loaded = pier.load(u64::MAX, BUDGET).unwrap();
-        assert_says(&loaded.notices[0], "event 20 is damaged and was skipped");
-        assert!(Kernel::from(loaded.snapshot).is_after(&records(event)));
-        assert!(contents(pier.path()) == before);
-
-        let mut ship = start(&pier).unwrap();
-        assert_says(&ship.notices[0], "event 20 is damaged and was set aside");
-        assert_says(&ship.notices[0], file.to_str().unwrap());
-        assert!(!files(&pier, "snap", ".root.damaged").is_empty());
-        let mut kernel = Kernel::from(ship.snapshot.take());
-        assert!(kernel.is_after(&records(event)));
-        kernel.run_to(&ship, 30);
-        kernel.save(&mut ship.snapshots).unwrap();
-        drop(ship);
-
-        let ship = start(&pier).unwrap();
-        assert_eq!(ship.notices, []);
-        assert!(Kernel::from(ship.snapshot).is_after(&records(30)));
+fn a_damaged_copy_is_named_and_set_aside_and_made_again_from_the_other() {
+    for copy in ["", ".twin"] {
+        for damage in [FIRST, LAST, CUT, EMPTY, REMOVE] {
+            check_recovery(".image", damage, &[copy], 20);
+            check_recovery(".sums", damage, &[copy], 20);
+        }
+        for damage in [FIRST, LAST, EMPTY] {
+            check_recovery(".root", damage, &[copy], 20);
+        }
     }
+}
+
+#[test]
+fn with_both_copies_damaged_an_older_snapshot_or_the_log_is_used() {
+    for (ending, damage, event) in [
+        (".root", FIRST, 10),
+        (".root", EMPTY, 10),
+        (".image", LAST, 10),
+        (".image", CUT, 10),
+        (".image", FIRST, 0),
+        (".image", REMOVE, 0),
+        (".sums", LAST, 10),
+        (".sums", FIRST, 0),
+        (".sums", REMOVE, 0),
+    ] {
+        check_recovery(ending, damage, &["", ".twin"], event);
+    }
+}
+
+#[test]
+fn a_heap_that_was_unsealed_or_is_another_starts_a_new_image_unasked() {
+    let (_folder, pier) = with_two_snapshots();
+    let mut ship = start(&pier).unwrap();
+    let mut unsealed = Kernel::from(ship.snapshot.take());
+    unsealed.heap.unseal();
+    for (mut kernel, event) in [(unsealed, 30), (Kernel::from(None), 40)] {
+        let old_images = files(&pier, "snap", ".image");
+        kernel.run_to(&ship, event);
+        kernel.save(&mut ship.snapshots).unwrap();
+        assert!(old_images.iter().all(|image| !image.exists()));
+        let loaded = pier.load(u64::MAX, BUDGET).unwrap();
+        assert!(Kernel::from(loaded.snapshot).is_after(&records(event)));
+    }
+}
+
+#[test]
+fn a_snapshot_is_copied_to_another_pier_as_far_as_its_log_reaches() {
+    let (_folder, pier) = with_two_snapshots();
+    FIRST(&files(&pier, "snap", ".image")[0]);
+    let (_other_folder, other) = real_pier(15);
+    assert_eq!(pier.copy_snapshot(9, &other).unwrap(), None);
+    let saved = pier.copy_snapshot(u64::MAX, &other).unwrap().unwrap();
+    assert_eq!(other.verify_snapshot(&saved).unwrap().sound_copies, 2);
+    let ship = start(&other).unwrap();
+    assert_eq!(ship.notices, []);
+    assert!(Kernel::from(ship.snapshot).is_after(&records(10)));
 }
 
 #[test]
 fn a_newer_snapshot_is_refused_and_kept() {
     let (_folder, pier) = with_two_snapshots();
-    raise_version(&files(&pier, "snap", ".root")[1]);
+    raise_version(&files(&pier, "snap", ".root")[2]);
     let before = contents(pier.path());
-    assert_says(refusal(start(&pier)), "snapshot root version 2");
+    assert_says(refusal(start(&pier)), "snapshot root version 3");
     assert!(contents(pier.path()) == before);
 }
 
@@ -108,12 +163,12 @@ fn a_reader_chooses_by_event_and_keeps_its_state_while_the_ship_goes_on() {
     let old_image = files(&pier, "snap", ".image");
 
     kernel.compact(&mut ship.snapshots).unwrap();
-    assert_eq!(files(&pier, "snap", ".image").len(), 2);
+    assert_eq!(saved_events(&pier), [30]);
     kernel.run_to(&ship, 40);
     kernel.save(&mut ship.snapshots).unwrap();
     assert_eq!(saved_events(&pier), [40, 30]);
     assert!(!old_image[0].exists());
-    assert_eq!(files(&pier, "snap", "").len(), 4);
+    assert_eq!(files(&pier, "snap", "").len(), 8);
 
     for (reader, event) in readers.into_iter().chain([(load(99), 40), (kernel, 40)]) {
         assert!(reader.is_after(&records(event)));
@@ -134,7 +189,7 @@ fn only_new_pages_are_written_and_compaction_falls_due_as_they_add_up() {
     kernel.run_to(&ship, 2);
     disk.state().bytes_written = 0;
     kernel.save(&mut ship.snapshots).unwrap();
-    assert!(disk.state().bytes_written < IMAGE_PAGE_BYTES + 200);
+    assert!(disk.state().bytes_written < 2 * (IMAGE_PAGE_BYTES + 200));
     assert!(!ship.snapshots.compaction_due());
 
     // Tests have little slack, so that garbage as large as the state is enough.
