@@ -160,7 +160,7 @@ impl Kernel {
             Err(crash) => self.goof(crash),
         };
         // An %evil event is a forgery, and logging forgeries would let anyone fill the disk.
-        let crud = (goof.mote != Mote::Evil).then(|| crud(self.heap().get(event), &goof));
+        let crud = (goof.mote != Mote::Evil).then(|| dated_crud(self.heap().get(event), &goof));
         let Some(Ok(event)) = crud else {
             return Outcome::Dropped { goof, crud: None };
         };
@@ -206,11 +206,16 @@ impl Kernel {
     }
 }
 
-/// `[date+1 //arvo %crud [mote tang] wire card]`.
-fn crud(event: Noun<'_>, goof: &Goof) -> Result<Root, Mismatch> {
+/// The `[wire card]` that tells the kernel why `ovum` failed. `goof` is `[mote tang]`.
+pub fn crud<'h>(goof: Noun<'h>, ovum: Noun<'h>) -> Noun<'h> {
+    let heap = ovum.heap();
+    heap.noun((arvo_wire(heap), "crud", goof, ovum))
+}
+
+/// The `%crud` of a dated event, just after it.
+fn dated_crud(event: Noun<'_>, goof: &Goof) -> Result<Root, Mismatch> {
     let heap = event.heap();
     let (date, ovum) = event.cell()?;
     let date = heap.wide(date.atom()?.u128()?.saturating_add(1));
-    let goof = (goof.mote.term(), &goof.tang);
-    Ok(heap.root((date, arvo_wire(heap), "crud", goof, ovum)))
+    Ok(heap.root((date, crud(heap.cell(goof.mote.term(), &goof.tang), ovum))))
 }

@@ -41,7 +41,7 @@ pub use goof::{Failure, Goof};
 pub use identity::{Key, KeyError};
 pub use inspect::{Desk, Summary, inspect};
 pub use kelvin::{Downgrade, KELVINS, Kelvins, check_wend, wyrd};
-pub use kernel::{Kernel, Outcome, RestoreError};
+pub use kernel::{Kernel, Outcome, RestoreError, crud};
 pub use pill::Pill;
 pub use prop::{Prop, PropError};
 pub use tank::wash;
