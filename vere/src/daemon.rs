@@ -61,6 +61,13 @@ pub fn adopt() -> Result<bool> {
     Ok(true)
 }
 
+/// Undoes [`adopt`] for a process that is about to start itself again.
+pub fn hand_over() {
+    if let Some(waiting) = WAITING.lock().expect("never poisoned").take() {
+        let _ = dup2_stdin(waiting);
+    }
+}
+
 /// If this process is a daemon, sends its output to the pier's log and lets its command return.
 pub fn detach(pier: &Path, console: &Console) -> Result<()> {
     let Some(mut waiting) = WAITING.lock().expect("never poisoned").take() else {
@@ -74,7 +81,10 @@ pub fn detach(pier: &Path, console: &Console) -> Result<()> {
     ));
     console.flush();
     redirect(&log)?;
-    rustix::process::setsid()?;
+    // A ship that has started itself again has its session already.
+    if rustix::process::getsid(None)? != rustix::process::getpid() {
+        rustix::process::setsid()?;
+    }
     let pier = pier.to_owned();
     thread::Builder::new()
         .name("rotate".into())

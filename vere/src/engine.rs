@@ -1,5 +1,7 @@
 //! Setting up the Nock machine, and reporting on its jets.
 
+mod available;
+
 use std::thread;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -13,6 +15,8 @@ use crate::output;
 /// Jets that call gates nest on the native stack.
 const STACK_BYTES: usize = 64 << 20;
 const LEAST_MEMORY_BYTES: u64 = 16 << 20;
+/// A runaway event fills the budget before it fails, so more than this must be asked for.
+const MOST_DEFAULT_BYTES: u64 = 4 << 30;
 /// The most text that one `%slog` prints.
 const SLOG_BYTES: usize = 1 << 20;
 
@@ -23,8 +27,10 @@ pub const CHECKING: Checking = Checking {
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Memory {
-    /// The most memory for nouns that are not yet in a snapshot, such as 512MiB
-    #[arg(long = "memory", value_name = "SIZE", default_value = "2GiB", value_parser = memory)]
+    /// The memory for nouns, such as 512MiB; a larger state is paged from its snapshot
+    /// [default: half of what the machine or its cgroup has, up to 4GiB]
+    #[arg(long = "memory", value_name = "SIZE", value_parser = memory)]
+    #[arg(default_value_t = Memory::of_machine().bytes, hide_default_value = true)]
     pub bytes: u64,
 }
 
@@ -37,7 +43,16 @@ fn memory(text: &str) -> Result<u64, String> {
 }
 
 impl Memory {
+    /// For the heap of a command that takes no `--memory`.
     pub const DEFAULT: Memory = Memory { bytes: 2 << 30 };
+
+    /// The budget when `--memory` is not given. The other half is for the rest of the process, and
+    /// for the system's cache of the snapshot.
+    pub fn of_machine() -> Memory {
+        let half = available::bytes().map_or(Memory::DEFAULT.bytes, |bytes| bytes / 2);
+        let bytes = half.clamp(LEAST_MEMORY_BYTES, MOST_DEFAULT_BYTES) >> 20 << 20;
+        Memory { bytes }
+    }
 
     pub fn heap(self) -> Result<Heap> {
         Heap::new(self.bytes).context("cannot reserve address space for the heap")

@@ -1,13 +1,14 @@
 //! A kernel at some event, and bringing it there from a snapshot or from the start of the log.
 
+use std::rc::Rc;
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use vere_nock::Machine;
-use vere_noun::{Heap, Root};
-use vere_persistence::{Pier, Record, Snapshot};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use vere_nock::{Machine, Mote};
+use vere_noun::{Extent, Heap, Root};
+use vere_persistence::{Pier, Record, Saved, Snapshot, Spill};
 use vere_pill::Kernel;
 
 use crate::engine::{self, Memory};
@@ -26,21 +27,65 @@ pub struct State {
     pub event: u64,
     /// The last warning about jets, so that it is given once.
     jet_warning: Option<String>,
+    wiring: Wiring,
+    spill: Spill,
 }
 
+/// Says where a machine's slogs and spin labels go.
+type Wiring = Rc<dyn Fn(&mut Machine)>;
+
 impl State {
-    /// Whether nouns that are in no snapshot take half the memory.
+    /// Whether nouns that are in no snapshot take a third of the memory.
     pub fn is_crowded(&self) -> bool {
-        let heap = self.kernel.heap();
-        heap.used_bytes() > heap.budget_bytes() / 2
+        self.takes_one_part_in(3)
     }
 
-    /// Takes a large state out of the memory budget, as the ship's snapshots did when it ran.
+    /// Whether sealing would give an event that ran out of memory enough more for a second try.
+    pub fn is_cluttered(&self) -> bool {
+        self.takes_one_part_in(16)
+    }
+
+    fn takes_one_part_in(&self, parts: u64) -> bool {
+        let heap = self.kernel.heap();
+        heap.used_bytes() > heap.budget_bytes() / parts
+    }
+
+    /// Takes a large state out of memory, as the ship's snapshots did when it ran, for a command
+    /// that saves none.
     pub fn make_room(&mut self) {
         if self.is_crowded() {
-            let root = self.kernel.snapshot();
-            self.kernel.machine_mut().seal(&root);
+            self.kernel.machine_mut().collect();
+            if self.takes_one_part_in(6) {
+                self.seal();
+                if let Err(error) = self.spill.take(self.kernel.heap()) {
+                    output::note(format_args!("warning: the state stays in memory: {error}"));
+                }
+            }
         }
+    }
+
+    pub fn seal(&mut self) -> Extent {
+        let root = self.kernel.snapshot();
+        self.kernel.machine_mut().seal(&root)
+    }
+
+    /// Applies `wiring` to the machine, and to any that takes its place.
+    pub fn wire(&mut self, wiring: impl Fn(&mut Machine) + 'static) {
+        wiring(self.kernel.machine_mut());
+        self.wiring = Rc::new(wiring);
+    }
+
+    /// Goes on with the same kernel in another heap. No root of the old heap may be used again.
+    pub fn move_to(&mut self, snapshot: Snapshot) -> Result<()> {
+        let mut machine = engine::machine(snapshot.heap, false)?;
+        (self.wiring)(&mut machine);
+        let kernel = Kernel::restore(machine, &snapshot.root)?;
+        assert_eq!(
+            (snapshot.event, kernel.mug()),
+            (self.event, self.kernel.mug())
+        );
+        self.kernel = kernel;
+        Ok(())
     }
 
     /// Call between events.
@@ -83,6 +128,7 @@ impl Player<'_> {
     /// The state in `snapshot`, or with none, the state after the log's lifecycle.
     pub fn resume(&self, pier: &Pier, snapshot: Option<Snapshot>) -> Result<State> {
         let Some(snapshot) = snapshot else {
+            check_unpruned(pier)?;
             let machine = engine::machine(self.memory.heap()?, self.check_jets)?;
             let count = pier.identity().lifecycle;
             let records = pier.read(1)?.take(count as usize);
@@ -100,8 +146,7 @@ impl Player<'_> {
 
     /// The state that was saved as `root` after `event`, if it has the mug that the log has.
     pub fn restore(&self, pier: &Pier, heap: Heap, root: &Root, event: u64) -> Result<State> {
-        let mut machine = engine::machine(heap, self.check_jets)?;
-        engine::print_slogs(&mut machine, || 80, self.progress.printer());
+        let machine = engine::machine(heap, self.check_jets)?;
         let state = self.state(Kernel::restore(machine, root)?, event, None);
         // A pruned log may start just after the snapshot.
         if state.event >= pier.first_event()?
@@ -135,7 +180,14 @@ impl Player<'_> {
             kernel,
             event,
             jet_warning,
+            wiring: Rc::new(|_| {}),
+            spill: Spill::default(),
         };
+        let print = Rc::new(self.progress.printer());
+        state.wire(move |machine| {
+            let print = print.clone();
+            engine::print_slogs(machine, || 80, move |text| print(text));
+        });
         state.warn_of_jets(self.progress.printer());
         state
     }
@@ -168,19 +220,27 @@ impl Player<'_> {
         if self.activity.is_stopping() {
             return Err(Stopped.into());
         }
-        let kernel = &mut state.kernel;
-        let noun = kernel.heap().get(&event);
+        let noun = state.kernel.heap().get(&event);
         let task = Task::new(
             Some(state.event + 1),
             event::label(noun.tail().unwrap_or(noun)),
         );
-        let interrupter = kernel.heap().interrupter();
-        let poke = || match kernel.poke(&event) {
-            Ok(_effects) => Ok(()),
-            Err(_) if self.activity.is_stopping() => Err(Stopped.into()),
-            Err(crash) => {
-                let failure = self.memory.explain(&kernel.failure(crash));
-                Err(anyhow!("{}: {failure}", task.name()))
+        let interrupter = state.kernel.heap().interrupter();
+        let poke = || {
+            let mut poked = state.kernel.poke(&event);
+            // When it was live, the event may have had the whole budget to itself.
+            if poked.as_ref().is_err_and(|crash| crash.mote == Mote::Meme) && state.is_cluttered() {
+                drop(poked);
+                state.seal();
+                poked = state.kernel.poke(&event);
+            }
+            match poked {
+                Ok(_effects) => Ok(()),
+                Err(_) if self.activity.is_stopping() => Err(Stopped.into()),
+                Err(crash) => {
+                    let failure = self.memory.explain(&state.kernel.failure(crash));
+                    Err(anyhow!("{}: {failure}", task.name()))
+                }
             }
         };
         self.activity.during(task.clone(), interrupter, poke).0?;
@@ -189,6 +249,27 @@ impl Player<'_> {
         state.after_work(task.began, self.progress.printer());
         Ok(task.label)
     }
+}
+
+/// Fails if the log cannot be replayed from event 1, and says what can be.
+fn check_unpruned(pier: &Pier) -> Result<()> {
+    let first = pier.first_event()?;
+    if first == 1 {
+        return Ok(());
+    }
+    let snapshots = pier.snapshots()?;
+    let way_out = match snapshots.iter().rfind(|saved| saved.event + 1 >= first) {
+        Some(Saved { event, .. }) => format!(
+            "its oldest snapshot is of event {event}, and `vere replay` without --from-start \
+             checks the events after a snapshot; earlier ones need a backup from before the prune"
+        ),
+        None => "it has no sound snapshot either; restore a backup".into(),
+    };
+    bail!(
+        "cannot replay from the start: events 1 to {} were pruned from the log of {:?}; {way_out}",
+        first - 1,
+        pier.path()
+    )
 }
 
 /// Runs the first moments of a lifecycle, to see whether its jets bind. Without them it would not

@@ -100,7 +100,7 @@ fn metrics_count_events_and_are_served_while_one_runs() {
         figure("event_number"),
         home.json("info zod --json")["events"]
     );
-    assert!(figure("log_bytes") > 0 && figure("heap_budget_bytes") == 2 << 30);
+    assert!(figure("log_bytes") > 0 && figure("heap_budget_bytes") >= 16 << 20);
     assert!(agent.get(url.replace("/metrics", "/")).call().is_err());
 }
 

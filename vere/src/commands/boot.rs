@@ -39,6 +39,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    if ship::recovery::is_under_way() {
+        let Args { pier, options, .. } = args;
+        return super::run::run(super::run::Args { pier, options });
+    }
     Pier::check_vacant(&args.pier)?;
     args.options.check(args.identity.fake.is_some())?;
     let (pill, sha256) = (args.pill.as_deref(), args.sha256.as_deref());

@@ -135,7 +135,7 @@ pub fn run(words: Vec<OsString>) -> Result<()> {
 /// `-X`: writes a value under `.urb/put`, as a jam or as an atom in some aura.
 fn scry(pier: &Path, place: &Place, path: &str, matches: &ArgMatches) -> Result<()> {
     let text = |name| Some(matches.get_one::<OsString>(name)?.to_string_lossy());
-    let memory = flags::memory(matches).unwrap_or(Memory::DEFAULT);
+    let memory = flags::memory(matches).unwrap_or_else(Memory::of_machine);
     let (mut kernel, cask) = place.read_from_disk(&Pier::open(pier)?, memory)?;
     let (heap, format) = (kernel.heap(), text("scry-format").unwrap_or("jam".into()));
     let value = heap.get(&cask).tail()?;

@@ -36,9 +36,8 @@ fn compact_running(pier: &Pier) -> Result<()> {
     let (mut client, heap) = (Client::connect_to_running(pier)?, Memory::DEFAULT.heap()?);
     let count = |client: &mut Client| anyhow::Ok(client.figures()?.remove("compactions-total"));
     let before = count(&mut client)?;
+    // It is answered when the work is done.
     client.ask(&heap, ("urth", "pack"))?;
-    // That is answered at once, but a peek waits its turn behind it.
-    client.ask(&heap, ("peek", true, 0))?;
     ensure!(
         count(&mut client)? != before,
         "the state was not compacted; the ship's console says why"
@@ -66,7 +65,7 @@ pub fn rewrite(
     let activity = signals::watch(false, 1)?;
     let (mut store, snapshot) = Store::open(pier, memory, Duration::ZERO, activity.clone())?;
     let mut state = play(pier, memory, &activity, snapshot, start)?;
-    let bytes = store.compact(&mut state)?;
+    let bytes = store.keeper.compact(&mut state)?;
     store.close(&mut state)?;
     report(bytes)
 }

@@ -28,6 +28,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use crate::daemon;
+use crate::ship::recovery;
 
 /// A runtime for Urbit
 #[derive(Parser)]
@@ -87,6 +88,7 @@ enum Command {
 
 /// Carries out a command line, which begins with the program's name.
 pub fn run(words: Vec<OsString>) -> Result<()> {
+    recovery::prepare(&words);
     match c_vere::is_its_form(&words) {
         true => c_vere::run(words),
         false => run_ours(words),
@@ -94,6 +96,7 @@ pub fn run(words: Vec<OsString>) -> Result<()> {
 }
 
 fn run_ours(words: Vec<OsString>) -> Result<()> {
+    recovery::prepare(&words);
     let command = Cli::parse_from(&words).command;
     let options = match &command {
         Command::Boot(args) => Some(&args.options),

@@ -6,13 +6,13 @@ use anyhow::{Context, Result};
 use vere_persistence::Pier;
 
 use crate::progress::Progress;
-use crate::ship::{self, Options, Stopped, Store};
+use crate::ship::{self, Options, Stopped, Store, recovery};
 use crate::state::Player;
 use crate::{output, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
-    pier: PathBuf,
+    pub pier: PathBuf,
     #[command(flatten)]
     pub options: Options,
 }
@@ -20,6 +20,9 @@ pub struct Args {
 pub fn run(Args { pier, mut options }: Args) -> Result<()> {
     let activity = signals::watch(options.is_interactive(), 0)?;
     let pier = Pier::open(&pier)?;
+    if recovery::is_under_way() && options.inject.take().is_some() {
+        output::note("vere: --inject is not repeated after a recovery");
+    }
     super::fork::keep_offline(&pier, &mut options)?;
     let (mut store, snapshot) =
         Store::open(&pier, options.memory, options.snap_time, activity.clone())?;
@@ -45,7 +48,7 @@ pub fn run(Args { pier, mut options }: Args) -> Result<()> {
         Err(error) if error.is::<Stopped>() => return Ok(()),
         state => state.with_context(failed)?,
     };
-    let tend = |state: &mut _| store.tend(state, progress.printer());
+    let tend = |state: &mut _| store.keeper.tend(state, &progress.printer());
     match player.catch_up(&pier, &mut state, last, tend) {
         // What has been replayed need not be replayed again.
         Err(error) if error.is::<Stopped>() => return store.close(&mut state),

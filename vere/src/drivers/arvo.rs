@@ -3,7 +3,7 @@
 use anyhow::Result;
 use vere_noun::{Heap, Mismatch, Noun};
 
-use crate::ship::{Driver, Event, Port, omen_flag};
+use crate::ship::{Driver, Event, Port, omen_flag, wire_starts};
 
 pub struct Arvo;
 
@@ -28,10 +28,14 @@ impl Driver for Arvo {
     type Event = Trim;
     type Effect = Effect;
 
-    fn effect(_wire: Noun<'_>, card: Noun<'_>) -> Result<Option<Effect>, Mismatch> {
+    fn effect(wire: Noun<'_>, card: Noun<'_>) -> Result<Option<Effect>, Mismatch> {
         let (tag, data) = card.cell()?;
         Ok(match &*tag.atom()?.bytes() {
             b"exit" | b"logo" => Some(Effect::Exit),
+            // A kernel that gave our own event back would be trimmed for ever.
+            b"trim" if wire_starts(wire, "") && wire.at(6).is_ok_and(|knot| knot.is("arvo")) => {
+                None
+            }
             b"trim" => Some(Effect::Trim(data.u64()?)),
             b"pack" | b"meld" => Some(Effect::Compact),
             b"vega" => Some(Effect::Upgraded),
@@ -50,7 +54,10 @@ impl Driver for Arvo {
                 Effect::Exit => port.ship.stop(),
                 // A full queue is a queue of trims, and one more would add nothing.
                 Effect::Trim(priority) => drop(port.ship.try_poke(Trim(priority))),
-                Effect::Compact => port.ship.compact().await,
+                Effect::Compact => {
+                    let ship = port.ship.clone();
+                    tokio::spawn(async move { ship.compact().await });
+                }
                 Effect::Upgraded => console.note("vere: the kernel was upgraded"),
             }
         }

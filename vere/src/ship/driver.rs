@@ -11,13 +11,13 @@ use std::sync::{Arc, OnceLock};
 use std::task::{self, Poll};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot, watch};
 use vere_noun::{Heap, Mismatch, Noun, Ship};
 
 use super::activity::Activity;
 use super::metrics::Metrics;
-use super::queues::{Job, Queues, Release, Work};
+use super::queues::{Job, Queues, Release, Reply, Work};
 use super::status::{Counters, Ports};
 use crate::console::Console;
 use crate::drivers::term::Keyboard;
@@ -214,9 +214,24 @@ impl<D: Driver> Handle<D> {
         replied
     }
 
-    /// Rewrites the snapshot without its garbage.
-    pub async fn compact(&self) {
-        self.queue(Work::Compact, self.wait_for_room().await);
+    /// Rewrites the snapshot without its garbage and with equal nouns merged, while events go on.
+    /// Gives its new size, or `None` if the ship has stopped or its console says what went wrong.
+    pub async fn compact(&self) -> Option<u64> {
+        self.ask(Work::Compact).await.ok()
+    }
+
+    /// Waits until every event so far is in a snapshot that has two copies, which share no file and
+    /// have both been read in full since the call. Gives the snapshot's event.
+    #[allow(dead_code)]
+    pub async fn snapshot(&self) -> Result<u64> {
+        self.ask(Work::Snapshot).await
+    }
+
+    async fn ask(&self, work: fn(Reply) -> Work) -> Result<u64> {
+        let (reply, replied) = oneshot::channel();
+        self.queue(work(reply), self.wait_for_room().await);
+        let answer = replied.await.map_err(|_| anyhow!("the ship has stopped"))?;
+        answer.map_err(anyhow::Error::msg)
     }
 
     /// Interrupts the running event for a user who asked at `asked`, and says whether it did.

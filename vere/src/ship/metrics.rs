@@ -53,7 +53,10 @@ pub struct Metrics {
     pub failed_events: AtomicU64,
     pub peeks: AtomicU64,
     pub compactions: AtomicU64,
+    pub snapshots: AtomicU64,
+    pub snapshot_pause_microseconds: AtomicU64,
     pub heap_bytes: AtomicU64,
+    pub image_bytes: AtomicU64,
     pub compute_time: Histogram,
     pub latency: Histogram,
     pub(super) queues: Arc<Queues>,
@@ -114,8 +117,23 @@ impl Context {
             ("peeks_total", "Reads of the namespace.", &metrics.peeks),
             (
                 "compactions_total",
-                "Compactions that were asked for and made.",
+                "Compactions made in this run.",
                 &metrics.compactions,
+            ),
+            (
+                "snapshots_total",
+                "Snapshots saved in this run.",
+                &metrics.snapshots,
+            ),
+            (
+                "snapshot_pause_microseconds",
+                "How long the last snapshot held events up.",
+                &metrics.snapshot_pause_microseconds,
+            ),
+            (
+                "image_bytes",
+                "The state's image, with its garbage.",
+                &metrics.image_bytes,
             ),
             (
                 "heap_bytes",

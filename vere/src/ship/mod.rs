@@ -9,13 +9,16 @@
 //! event waits in the outbox until that event is durable.
 
 mod activity;
+mod compactor;
 mod driver;
 mod exporter;
 mod inject;
+mod keeper;
 mod metrics;
 mod monitor;
 mod outbox;
 mod queues;
+pub mod recovery;
 mod registry;
 mod status;
 mod store;

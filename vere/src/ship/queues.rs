@@ -15,6 +15,7 @@ use super::driver::{Event, Outcome};
 pub type Release = Box<dyn FnOnce() + Send>;
 pub type Question = Box<dyn for<'h> FnOnce(&'h Heap) -> Noun<'h> + Send>;
 pub type Answer = Box<dyn FnOnce(Noun<'_>) -> Release + Send>;
+pub type Reply = oneshot::Sender<Result<u64, String>>;
 
 pub enum Work {
     Poke {
@@ -26,7 +27,10 @@ pub enum Work {
         question: Question,
         answer: Answer,
     },
-    Compact,
+    /// It is answered with the new image's size.
+    Compact(Reply),
+    /// It is answered with the event that two verified copies cover.
+    Snapshot(Reply),
 }
 
 pub struct Job {
@@ -135,7 +139,7 @@ mod tests {
         for driver in [1, 1, 1, 1, 1, 0, 2, 0] {
             queues.push(Job {
                 driver,
-                work: Work::Compact,
+                work: Work::Compact(oneshot::channel().0),
                 place: room.clone().try_acquire_owned().unwrap(),
             });
         }

@@ -1,15 +1,16 @@
-//! A locked pier, as the kernel thread uses it: logging events, and deciding when to snapshot.
+//! A locked pier, as the kernel thread uses it: logging events, and holding their effects.
 
 use std::sync::{Arc, Mutex};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use anyhow::Result;
-use vere_persistence::{Error, Log, Pier, Progress, Record, Snapshot, Snapshots};
+use anyhow::{Context, Result};
+use vere_persistence::{Error, Log, Pier, Progress, Record, Snapshot};
 
-use super::Activity;
+use super::keeper::Keeper;
 use super::outbox::Outbox;
 use super::queues::Release;
+use super::{Activity, recovery};
 use crate::engine::Memory;
 use crate::output;
 use crate::state::State;
@@ -17,16 +18,13 @@ use crate::state::State;
 /// How far the kernel may run ahead of the disk, in events.
 const BACKLOG_EVENTS: usize = 4096;
 const ROOM_POLL: Duration = Duration::from_millis(2);
-const SNAPSHOT_POLL: Duration = Duration::from_millis(200);
 
 pub struct Store {
     log: Log,
-    snapshots: Snapshots,
+    pub keeper: Keeper,
     outbox: Arc<Outbox>,
     /// Why the log is stuck, while the disk is full.
     disk_full: Arc<Mutex<Option<Error>>>,
-    snap_time: Duration,
-    next_snapshot: Instant,
 }
 
 impl Store {
@@ -37,6 +35,7 @@ impl Store {
         snap_time: Duration,
         activity: Arc<Activity>,
     ) -> Result<(Store, Option<Snapshot>)> {
+        recovery::follow(activity.clone());
         let (outbox, disk_full) = (Arc::<Outbox>::default(), Arc::<Mutex<_>>::default());
         let report = {
             let (outbox, disk_full) = (outbox.clone(), disk_full.clone());
@@ -50,18 +49,17 @@ impl Store {
                 Progress::Failed(_) => activity.stop(),
             }
         };
-        let started = pier.start(memory.bytes, report)?;
+        let started = pier.start(memory.bytes, report);
+        let started = started.inspect_err(|error| name_damage(pier, memory, error))?;
         for notice in &started.notices {
             output::note(format_args!("warning: {notice}"));
         }
         outbox.durable(started.log.durable_event());
         let store = Store {
             log: started.log,
-            snapshots: started.snapshots,
+            keeper: Keeper::new(started.snapshots, snap_time),
             outbox,
             disk_full,
-            snap_time,
-            next_snapshot: Instant::now() + snap_time,
         };
         Ok((store, started.snapshot))
     }
@@ -108,65 +106,32 @@ impl Store {
         }
     }
 
-    /// When [`tend`](Self::tend) is next needed, even if no event comes.
-    pub fn deadline(&self) -> Instant {
-        match self.snapshots.is_busy() {
-            true => Instant::now() + SNAPSHOT_POLL,
-            false => self.next_snapshot,
-        }
-    }
-
-    /// Call between events. It starts a snapshot when one is due, or when the state that is in
-    /// none has taken half the memory. A failure loses nothing, so it is only told.
-    pub fn tend(&mut self, state: &mut State, note: impl Fn(String)) {
-        let mut result = self.snapshots.poll(state.kernel.heap()).map(drop);
-        let due = Instant::now() >= self.next_snapshot || state.is_crowded();
-        if due && !self.snapshots.is_busy() {
-            result = result.and(self.save(state, false));
-        }
-        if let Err(error) = result {
-            note(format!("warning: no snapshot was saved: {error}"));
-        }
+    /// Saves the state, has both copies read back in full, and gives its event. It is for a ship
+    /// that is not running; a driver has [`Handle::snapshot`](super::Handle::snapshot).
+    #[allow(dead_code)]
+    pub fn cover(&mut self, state: &mut State) -> Result<u64> {
+        self.keeper.cover(state)
     }
 
     /// Makes a snapshot due now.
     pub fn hasten_snapshot(&mut self) {
-        self.next_snapshot = Instant::now();
-    }
-
-    /// Writes the state to a new image without its garbage, and gives the image's size.
-    pub fn compact(&mut self, state: &mut State) -> Result<u64, Error> {
-        self.save(state, true)?;
-        let saved = self.snapshots.wait(state.kernel.heap())?;
-        Ok(saved.map_or(0, |saved| saved.image_bytes))
+        self.keeper.hasten();
     }
 
     /// Makes the log durable, saves a last snapshot and unlocks the pier.
     pub fn close(mut self, state: &mut State) -> Result<()> {
         self.log.flush()?;
-        // If that one failed, this one takes its place.
-        let _ = self.snapshots.wait(state.kernel.heap());
-        let saved = self.save(state, false);
-        let saved = saved.and_then(|()| self.snapshots.wait(state.kernel.heap()));
+        let saved = self.keeper.close(state);
         self.log.close()?;
-        let context = "no snapshot was saved, so the next start replays the log; nothing is lost";
-        anyhow::Context::context(saved.map(drop), context)
+        saved.context("no snapshot was saved, so the next start replays the log; nothing is lost")
     }
+}
 
-    fn save(&mut self, state: &mut State, compact: bool) -> Result<(), Error> {
-        self.next_snapshot = Instant::now() + self.snap_time;
-        let newest = self.snapshots.newest().map(|saved| saved.event);
-        if newest == Some(state.event) && !compact {
-            return Ok(());
+/// A pier that will not start may owe that to its snapshots.
+fn name_damage(pier: &Pier, memory: Memory, error: &Error) {
+    if let (Error::NoSnapshot { .. }, Ok(loaded)) = (error, pier.load(u64::MAX, memory.bytes)) {
+        for notice in &loaded.notices {
+            output::note(format_args!("warning: {notice}"));
         }
-        let kernel = &mut state.kernel;
-        if compact || self.snapshots.compaction_due() {
-            self.snapshots.start_new_image();
-            kernel.machine_mut().unseal();
-        }
-        let root = kernel.snapshot();
-        let extent = kernel.machine_mut().seal(&root);
-        self.snapshots
-            .begin(kernel.heap(), extent, state.event, kernel.mug())
     }
 }

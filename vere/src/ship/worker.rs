@@ -1,32 +1,24 @@
 //! The kernel thread's loop: one job at a time, from the queues to the log.
 
+mod compute;
+mod poke;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, anyhow};
-use vere_nock::{Crash, Mote};
-use vere_noun::{Date, Heap, Noun, Root};
-use vere_persistence::Record;
-use vere_pill::Kernel;
+use vere_nock::Machine;
+use vere_noun::{Date, Heap};
 
-use super::activity::Cause;
 use super::driver::{Failure, Witness};
 use super::queues::{Answer, Job, Next, Question, Queues, Release, Work};
 use super::registry::Router;
 use super::sweeper::Sweeper;
 use super::{Activity, Context, Outcome, Stopped, Store, Task, inject};
+use crate::engine;
 use crate::state::State;
-use crate::{engine, event, output};
-
-const SECOND: u128 = 1 << 64;
-/// The least time between two events: 2^-16 seconds.
-const TICK: u128 = 1 << 48;
-/// An event that had to be stopped gets a short trace, so that the prompt is soon back: this many
-/// frames, and this long to render them.
-const STOPPED_TRACE_FRAMES: usize = 16;
-const STOPPED_TRACE_TIME: Duration = Duration::from_millis(300);
 
 pub struct Worker {
     state: State,
@@ -36,18 +28,7 @@ pub struct Worker {
     activity: Arc<Activity>,
     sweeper: Sweeper,
     last_date: Date,
-}
-
-/// A crash, rendered both for the kernel and for people.
-struct Goof {
-    tang: Root,
-    failure: Failure,
-}
-
-impl Goof {
-    fn noun<'h>(&self, heap: &'h Heap) -> Noun<'h> {
-        heap.cell(self.failure.mote, &self.tang)
-    }
+    last_trim: Option<Instant>,
 }
 
 /// On whose behalf an event runs. The runtime's own have no driver and no limit.
@@ -67,19 +48,8 @@ impl Worker {
         context: Arc<Context>,
         activity: Arc<Activity>,
     ) -> Worker {
-        let machine = state.kernel.machine_mut();
-        let (sized, shown, running) = (context.console.clone(), context.clone(), activity.clone());
-        let print = move |text: String| {
-            if let Some(witness) = running.witness() {
-                witness.slog(&text);
-            }
-            if !shown.options.quiet {
-                shown.console.note(text);
-            }
-        };
-        engine::print_slogs(machine, move || sized.columns().into(), print);
-        let running = activity.clone();
-        machine.on_spin(move |labels| running.set_spin(labels));
+        let (wired, running) = (context.clone(), activity.clone());
+        state.wire(move |machine| wire(machine, &wired, &running));
         Worker {
             state,
             store,
@@ -88,6 +58,7 @@ impl Worker {
             activity,
             sweeper: Sweeper::default(),
             last_date: Date(0),
+            last_trim: None,
         }
     }
 
@@ -103,12 +74,14 @@ impl Worker {
         let console = self.context.console.clone();
         let note = |text: String| console.note(text);
         loop {
-            self.store.tend(&mut self.state, note);
+            self.store.keeper.tend(&mut self.state, &note);
+            self.heed_pressure()?;
+            self.store
+                .keeper
+                .measure(&self.state, &self.context.metrics);
             self.sweeper.tend(self.state.kernel.machine_mut());
             self.store.wait_for_room(&self.activity, note);
-            let used = self.state.kernel.heap().used_bytes();
-            self.context.metrics.heap_bytes.store(used, Relaxed);
-            match queues.next(self.sweeper.deadline(self.store.deadline())) {
+            match queues.next(self.sweeper.deadline(self.store.keeper.deadline())) {
                 Next::Job(job) if !self.activity.is_stopping() => {
                     let began = Instant::now();
                     self.work(job)?;
@@ -191,15 +164,12 @@ impl Worker {
                 Some(release) => release,
                 None => return Ok(()),
             },
-            Work::Compact => {
-                let text = match self.store.compact(&mut self.state) {
-                    Ok(bytes) => {
-                        self.context.metrics.compactions.fetch_add(1, Relaxed);
-                        format!("vere: the state is compacted to {}", output::size(bytes))
-                    }
-                    Err(error) => format!("warning: the state was not compacted: {error}"),
-                };
-                self.context.console.note(text);
+            Work::Compact(reply) => {
+                self.store.keeper.ask_to_compact(self.state.event, reply);
+                return Ok(());
+            }
+            Work::Snapshot(reply) => {
+                self.store.keeper.ask_to_cover(self.state.event, reply);
                 return Ok(());
             }
         };
@@ -231,174 +201,20 @@ impl Worker {
         let found = found.ok().flatten();
         Ok(found.and_then(|found| self.at_edge(|heap| answer(heap.get(&found)))))
     }
-
-    /// Applies and logs `[wire card]`, or else a `%crud` that tells the kernel why it failed.
-    ///
-    /// These are two tasks, so an interrupt that is meant for the event cannot reach its `%crud`.
-    fn poke(&mut self, ovum: &Root, terms: &Terms) -> Result<Outcome> {
-        let now = self.now();
-        let heap = self.state.kernel.heap();
-        let event = heap.root((now, ovum));
-        let task = Task {
-            witness: terms.witness.clone(),
-            ..self.task(heap.get(&event), terms)
-        };
-        let goof = match self.compute(task, |kernel| kernel.poke(&event))? {
-            Ok(effects) => {
-                if let Some(witness) = &terms.witness {
-                    self.at_edge(|heap| witness.effects(heap.get(&effects)));
-                }
-                return self.commit(&event, &effects).map(|()| Outcome::Committed);
-            }
-            Err(goof) => goof,
-        };
-        self.context.metrics.failed_events.fetch_add(1, Relaxed);
-        // An %evil event is a forgery, and logging forgeries would let anyone fill the disk.
-        if goof.failure.mote == Mote::Evil.term() {
-            self.tell_of_goofs(terms, &[&goof]);
-            return Ok(Outcome::Failed(goof.failure));
-        }
-
-        let now = self.now();
-        let heap = self.state.kernel.heap();
-        let crud = heap.root((now, heap.list(["", "arvo"]), "crud", goof.noun(heap), ovum));
-        let task = self.task(heap.get(&crud), terms);
-        match self.compute(task, |kernel| kernel.poke(&crud))? {
-            Ok(effects) => {
-                self.tell_of_goofs(terms, &[&goof]);
-                self.commit(&crud, &effects)?;
-                Ok(Outcome::Replaced(goof.failure))
-            }
-            Err(second) => {
-                self.tell_of_goofs(terms, &[&goof, &second]);
-                let (first, second) = (goof.failure, second.failure);
-                if terms.fails_quietly {
-                    return Ok(Outcome::Failed(first));
-                }
-                let label = event::label(self.state.kernel.heap().get(ovum));
-                let lines = [
-                    &first.trace,
-                    &format!("vere: {label} failed (%{})", first.mote),
-                    &second.trace,
-                    &format!("vere: so did its %crud (%{}); nothing changed", second.mote),
-                ];
-                for text in lines.into_iter().filter(|text| !text.is_empty()) {
-                    self.context.console.note(text);
-                }
-                Ok(Outcome::Failed(first))
-            }
-        }
-    }
-
-    fn tell_of_goofs(&self, terms: &Terms, goofs: &[&Goof]) {
-        if let Some(witness) = &terms.witness {
-            self.at_edge(|heap| {
-                witness.failed(heap.list(goofs.iter().map(|goof| goof.noun(heap))))
-            });
-        }
-    }
-
-    fn task(&self, event: Noun<'_>, terms: &Terms) -> Task {
-        let label = event::label(event.tail().unwrap_or(event));
-        Task {
-            driver: terms.driver,
-            time_limit: terms.time_limit,
-            ..Task::new(Some(self.state.event + 1), label)
-        }
-    }
-
-    /// Runs Nock as an interruptible task. What a stop interrupts never happened.
-    fn compute<T>(
-        &mut self,
-        task: Task,
-        work: impl FnOnce(&mut Kernel) -> Result<T, Crash>,
-    ) -> Result<Result<T, Goof>, Stopped> {
-        let kernel = &mut self.state.kernel;
-        let interrupter = kernel.heap().interrupter();
-        let (mut crash, cause) =
-            match (self.activity).during(task.clone(), interrupter.clone(), || work(kernel)) {
-                (Ok(product), _) => return Ok(Ok(product)),
-                (Err(_), Some(Cause::Stop)) => return Err(Stopped),
-                (Err(crash), cause) => (crash, cause),
-            };
-        let console = &self.context.console;
-        let mote = match (crash.mote, cause) {
-            (Mote::Intr, Some(Cause::Timeout)) => {
-                console.note(format!("vere: {} ran out of time", task.name()));
-                "alrm"
-            }
-            (Mote::Intr, _) => {
-                console.note(format!("vere: {} was interrupted", task.name()));
-                Mote::Intr.term()
-            }
-            (Mote::Meme, _) => {
-                let budget = output::size(self.context.options.memory.bytes);
-                let name = task.name();
-                console.note(format!(
-                    "vere: {name} ran out of memory (--memory is {budget})"
-                ));
-                Mote::Meme.term()
-            }
-            (mote, _) => mote.term(),
-        };
-        // A trace holds traps, so rendering it is Nock too, and need not end.
-        let mut task = Task {
-            began: Instant::now(),
-            witness: None,
-            ..task
-        };
-        if matches!(crash.mote, Mote::Intr | Mote::Meme) {
-            crash.trace = kernel
-                .heap()
-                .root(innermost(kernel.heap().get(&crash.trace)));
-            task.time_limit = Some(STOPPED_TRACE_TIME);
-        }
-        let (goof, _) = self
-            .activity
-            .during(task, interrupter, || kernel.goof(crash));
-        let trace = goof.failure(kernel.heap()).trace.join("\n");
-        Ok(Err(Goof {
-            tang: goof.tang,
-            failure: Failure { mote, trace },
-        }))
-    }
-
-    /// Logs an event that the kernel has taken, and holds its effects until it is durable.
-    fn commit(&mut self, event: &Root, effects: &Root) -> Result<()> {
-        let heap = self.state.kernel.heap();
-        self.state.event += 1;
-        self.context.metrics.events.fetch_add(1, Relaxed);
-        self.context
-            .metrics
-            .last_event
-            .store(self.state.event, Relaxed);
-        self.store.push(Record {
-            event: self.state.event,
-            mug: self.state.kernel.mug(),
-            jam: heap.get(event).jam()?,
-        })?;
-        let effects = heap.get(effects).items().flatten();
-        let releases =
-            effects.filter_map(|effect| self.router.route(effect, &self.context.console));
-        self.store.hold(self.state.event, releases.collect());
-        Ok(())
-    }
-
-    /// The clock's time, nudged so that dates rise, unless the clock has been set back.
-    fn now(&mut self) -> Date {
-        let (clock, least) = (Date::now().0, self.last_date.0 + TICK);
-        let is_close_behind = clock < least && least - clock < SECOND;
-        self.last_date = Date(if is_close_behind { least } else { clock });
-        self.last_date
-    }
 }
 
-/// The innermost frames of a raw trace. The outer ones are the same for most events.
-fn innermost(trace: Noun<'_>) -> Noun<'_> {
-    let (heap, mut frames) = (trace.heap(), trace.items().flatten());
-    let mut kept: Vec<Noun<'_>> = frames.by_ref().take(STOPPED_TRACE_FRAMES).collect();
-    if let skipped @ 1.. = frames.count() {
-        kept.push(heap.cell("lose", format!("[skipped {skipped} frames]").as_str()));
-    }
-    heap.list(kept)
+/// Sends a machine's slogs and spin labels to those who show them.
+fn wire(machine: &mut Machine, context: &Arc<Context>, activity: &Arc<Activity>) {
+    let (sized, shown, running) = (context.console.clone(), context.clone(), activity.clone());
+    let print = move |text: String| {
+        if let Some(witness) = running.witness() {
+            witness.slog(&text);
+        }
+        if !shown.options.quiet {
+            shown.console.note(text);
+        }
+    };
+    engine::print_slogs(machine, move || sized.columns().into(), print);
+    let running = activity.clone();
+    machine.on_spin(move |labels| running.set_spin(labels));
 }

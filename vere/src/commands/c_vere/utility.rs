@@ -86,7 +86,7 @@ impl clap::Args for Flags {
 impl Target {
     fn open(&self) -> Result<(Pier, Memory)> {
         flags::translate(flags::UTILITY, &self.flags.0)?;
-        let memory = flags::memory(&self.flags.0).unwrap_or(Memory::DEFAULT);
+        let memory = flags::memory(&self.flags.0).unwrap_or_else(Memory::of_machine);
         Ok((Pier::open(&self.pier)?, memory))
     }
 }
