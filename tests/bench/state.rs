@@ -1,7 +1,163 @@
-//! A state larger than memory.
+//! A state larger than memory. C Vere cannot hold it, so there is no ratio.
+//!
+//! A ship of a small kernel computes a list of 1 MiB atoms, each one more than the next. It is
+//! stopped and started, and then walks the list, which reads every byte.
+
+#[allow(dead_code)]
+#[path = "../e2e/memory/hoard.rs"]
+mod hoard;
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use anyhow::{Context, Result, ensure};
+use rustix::process::{Pid, Signal, kill_process};
 
 use crate::runtime::Bench;
+use hoard::{Hoard, grow, process_bytes};
 
-pub fn run(_bench: &mut Bench) -> anyhow::Result<()> {
+const MIB: u64 = 1 << 20;
+const MEMORY: &str = "2GiB";
+const ATOMS_AN_EVENT: u64 = 64;
+const SNAPSHOTS: usize = 21;
+
+/// It is killed when dropped.
+struct Ship(Child);
+
+impl Ship {
+    fn start(pier: &Path, snap_time: &str) -> Result<(Ship, Hoard)> {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_vere"));
+        command.arg("run").arg(pier).args(["--no-tty", "--offline"]);
+        command.args(["--memory", MEMORY, "--snap-time", snap_time]);
+        let mut ship = Ship(
+            command
+                .stdin(Stdio::null())
+                .stderr(Stdio::piped())
+                .spawn()?,
+        );
+        let stderr = ship.0.stderr.take().context("no stderr")?;
+        let lines = BufReader::new(stderr).lines().map_while(Result::ok);
+        let mut lines = lines.inspect(|line| eprintln!("{line}"));
+        ensure!(
+            lines.any(|line| line.ends_with(": ready")),
+            "it did not start"
+        );
+        thread::spawn(move || lines.count());
+        Ok((ship, Hoard::connect(pier)))
+    }
+
+    fn stop(mut self) -> Result<()> {
+        kill_process(Pid::from_child(&self.0), Signal::TERM)?;
+        ensure!(self.0.wait()?.success(), "it did not stop cleanly");
+        Ok(())
+    }
+
+    fn peak(&self) -> String {
+        format!(
+            "{} MiB",
+            process_bytes(self.0.id(), "status", "VmHWM") / MIB
+        )
+    }
+}
+
+impl Drop for Ship {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+pub fn run(bench: &mut Bench) -> Result<()> {
+    let folder = tempfile::tempdir_in(bench.scratch.path())?;
+    measure(folder.path(), &mut |work, figure| {
+        bench.table.add_figure(work, &figure)
+    })
+}
+
+fn measure(folder: &Path, row: &mut dyn FnMut(&str, String)) -> Result<()> {
+    let size = env::var("VERE_BENCH_STATE").unwrap_or("20GiB".into());
+    let bytes = parse_size::parse_size(&size)
+        .ok()
+        .context("write VERE_BENCH_STATE as in 20GiB")?;
+    let events = bytes.div_ceil(ATOMS_AN_EVENT * MIB);
+    let (pier, pill) = (folder.join("zod"), folder.join("hoard.pill"));
+    fs::write(&pill, hoard::pill())?;
+    let mut boot = Command::new(env!("CARGO_BIN_EXE_vere"));
+    boot.arg("boot").arg(&pier).arg("--pill").arg(&pill);
+    let booted = boot
+        .args(["--fake", "zod", "--offline", "--exit"])
+        .output()?;
+    ensure!(booted.status.success(), "it did not boot: {booted:?}");
+    let seconds = |began: Instant| format!("{:.3} s", began.elapsed().as_secs_f64());
+
+    let (ship, mut hoard) = Ship::start(&pier, "120")?;
+    let began = Instant::now();
+    hoard.seed(MIB as usize);
+    (0..events).for_each(|_| hoard.run(&grow(ATOMS_AN_EVENT)));
+    let peak = ship.peak();
+    ship.stop()?;
+    row(
+        &format!("Compute and save a state of {size} under `--memory {MEMORY}`"),
+        seconds(began),
+    );
+    row("Its peak memory", peak);
+
+    forget_cache(&pier.join(".urb/snap"))?;
+    let began = Instant::now();
+    let (ship, mut hoard) = Ship::start(&pier, "0.1")?;
+    ensure!(
+        hoard.read("[3 0 2]") == Some(1),
+        "the list does not begin with an atom"
+    );
+    row(
+        "Start that ship and have an answer, with its snapshot not cached",
+        seconds(began),
+    );
+
+    let (mut pauses, mut most_written) = (Vec::new(), 0);
+    for round in 0..=SNAPSHOTS {
+        // Any snapshot of earlier events is over by then.
+        thread::sleep(Duration::from_millis(500));
+        let written = || process_bytes(ship.0.id(), "io", "wchar");
+        let (saved, before) = (hoard.figure("snapshots-total"), written());
+        hoard.run("[0 1]");
+        while hoard.figure("snapshots-total") == saved {
+            thread::sleep(Duration::from_millis(100));
+        }
+        if round > 0 {
+            pauses.push(hoard.figure("snapshot-pause-microseconds") as f64 / 1e3);
+            most_written = most_written.max(written() - before);
+        }
+    }
+    pauses.sort_by(f64::total_cmp);
+    let (median, most) = (pauses[SNAPSHOTS / 2], pauses[SNAPSHOTS - 1]);
+    let work = format!("One small event and its snapshot, {SNAPSHOTS} times: the most written");
+    row(&work, format!("{} KiB", most_written.div_ceil(1024)));
+    row(
+        "The time that events are held up: median, and most",
+        format!("{median:.2} ms, {most:.2} ms"),
+    );
+
+    let began = Instant::now();
+    ensure!(
+        hoard.count(1) == Some(1 + events * ATOMS_AN_EVENT),
+        "the state is wrong"
+    );
+    row(
+        "Read and check every byte of that state in one peek",
+        seconds(began),
+    );
+    row("Its peak memory", ship.peak());
+    ship.stop()
+}
+
+fn forget_cache(folder: &Path) -> Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let file = fs::File::open(entry?.path())?;
+        rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed)?;
+    }
     Ok(())
 }

@@ -37,7 +37,11 @@ impl Table {
 
     /// For work that C Vere has no match for.
     pub fn add_ours(&mut self, work: &str, seconds: f64) {
-        self.add_row(format!("| {work} | {seconds:.3} s | | |"));
+        self.add_figure(work, &format!("{seconds:.3} s"));
+    }
+
+    pub fn add_figure(&mut self, work: &str, figure: &str) {
+        self.add_row(format!("| {work} | {figure} | | |"));
     }
 
     fn add_row(&mut self, row: String) {
