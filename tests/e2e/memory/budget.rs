@@ -90,7 +90,7 @@ fn a_state_of_many_budgets_is_made_read_compacted_and_replayed_within_one() {
     assert!(peak_bytes(&ship) < limit, "{}", peak_bytes(&ship));
 
     let mut replay = home.command("replay zod --from-start --memory 16MiB");
-    let used = wait4::Wait4::wait4(&mut replay.spawn().unwrap()).unwrap();
+    let used = wait4::Wait4::wait4(replay.spawn().unwrap()).unwrap();
     assert!(used.status.success());
     assert!(used.rusage.maxrss < 150 * MIB, "{}", used.rusage.maxrss);
 }
