@@ -13,7 +13,7 @@ const FILES: [&str; 3] = [
     C1q~u.-tIm6.tgwh0.0W71J.u9~Y1",
     "0w5ZQR.MDZLJ.6rh9j.lpHfC.ckJxW.s8Zyd.xSQXJ.iT-kj.ohCFz.0~RMU.1RxSU.3bipf.rjyFa.9y5Dp.9uyl2.
     nj0Jv.LveSb.3eEg8.w0QbZ.QRMDZ.LJ6rh.9jlpH.fCckJ.xWs8Z.ydxSQ.XJiT-.kjohC.Fz0~R.MU1Rx.SU3bi.
-    pfrjy.Fa9y5.Dp9uy.l2nj0.JvLve.Sb3eE.o8w0C.5Mrny.v~0r5",
+    pfrjy.Fa9y5.Dp9uy.l2nj0.JvLve.Sb3f8.g8w0C.5Mrny.v~0r5",
     "0w2-Wq.Uj-TS.zdEAF.GIRDP.6amMZ.e4uN6.MXqtS.Fr~a9.I8PkN.wvWUs.0WMXs.1BFcD.JFNkB.4N2PI.ALhax.
     bFwmL.TLDr5.xDk84.g0q5A.e3qYj.~U3i5",
 ];
@@ -39,6 +39,33 @@ fn a_ring_gives_the_public_key_and_the_comet_that_arvo_gives() {
     assert_eq!(ring.pass().unwrap()[..], bytes(PASS));
     let name = "~davwex-savlyx-dossug-batmyn--batlur-rosseb-ritbes-wolpex";
     assert_eq!(ring.fingerprint().to_string(), name);
+}
+
+#[test]
+fn a_ring_of_suite_c_gives_the_comet_that_arvo_gives() {
+    let seeds = "43a24b53c5ff9a0711557b73ff22a20bee842bab5f92c880d728dd72274fa9ea0c\
+        e4c15d17c69c97770642cdf2d7664e4a5b9b949a39566c9d51efbf75d4121f82";
+    for (tweak, name) in [
+        (
+            "01",
+            "~nimdun-labrul-tonryx-halrep--larnul-tarlup-topbus-sovnup",
+        ),
+        (
+            "b034f20e",
+            "~danrus-nopryx-sarpur-palnup--nombec-riltec-rocrul-tolrux",
+        ),
+        (
+            "003e8581d0dd9585ad81bc9981ccbdb59581b095b99dd1a1b18084b99181b4bdc99581d0a185b981d0a185d101",
+            "~namleg-nacryt-nacful-misleb--bandec-binbyt-fignul-hidtul",
+        ),
+    ] {
+        let ring = Ring::read(&bytes(&format!("{seeds}{tweak}"))).unwrap();
+        assert_eq!(
+            (ring.fingerprint().to_string(), ring.pass()),
+            (name.into(), None)
+        );
+    }
+    assert!(Ring::read(&bytes(&format!("{seeds}b034"))).is_none());
 }
 
 #[test]

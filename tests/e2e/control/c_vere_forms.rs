@@ -6,6 +6,7 @@ use rustix::process::Signal;
 
 use super::client::Client;
 use super::unattended::Daemon;
+use crate::fetching::server::{Server, page};
 use crate::support::{Ended, Home, jam};
 
 fn last_event(home: &Home) -> String {
@@ -24,6 +25,22 @@ fn a_fake_ship_is_made_in_the_folder_of_its_name_or_of_c() {
     home.vere(&format!("-F bud -B tiny.pill -Lx --sha256 {wrong}"))
         .fails(1, &wrong);
     assert!(!home.path("bud").exists());
+}
+
+#[test]
+fn props_are_added_in_the_order_given() {
+    let home = Home::new();
+    let prop = |name: &str| jam(&format!("[%prop %{name} %hind ~[[/d/prop %{name} ~]]]"));
+    let second = prop("second");
+    let server = Server::start("http", move |_| Some(page("200 OK", &second)));
+    home.write("first", prop("first"));
+    home.write("third", prop("third"));
+    let props = format!(
+        "--prop-file first --prop-url {} --prop-file third",
+        server.url
+    );
+    home.vere(&format!("-F zod -B tiny.pill -Lx {props}")).ok();
+    assert_eq!(home.tags()[10..13], ["first", "second", "third"]);
 }
 
 #[test]

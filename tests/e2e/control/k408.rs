@@ -31,9 +31,9 @@ fn lines_peeks_and_threads_are_answered() {
     ] {
         enter(line).fails(1, cause);
     }
-    let fetch = format!("(fetch-cord:strandio \"{}\")", server.url);
+    let fetch = format!("(fetch-cord \"{}\")", server.url);
     let thread =
-        format!("-khan-eval '=/(m (strand ,vase) ;<(a=@t bind:m {fetch} (pure:m !>(a))))'");
+        format!("-khan-eval '=/(m (strand:rand ,vase) ;<(a=@t bind:m {fetch} (pure:m !>(a))))'");
     assert_eq!(enter(&thread).ok(), "'hello'\n");
     enter("-mass").ok();
     ship.wait_for_err("heap budget: ");
@@ -62,7 +62,7 @@ fn the_terminal_edits_interrupts_and_exits() {
     terminal.press("(mul 6 9\x7f111)\r");
     terminal.wait_for("666");
     terminal.press(&format!(".*(0 {LOOP})\r"));
-    terminal.wait_for("/d/term/1 belt 1 s");
+    terminal.wait_for("on-poke/%dojo 1 s");
     terminal.press("\x03");
     terminal.wait_for("was interrupted");
     terminal.press("\x05\x15(mul 7 111)\r");
