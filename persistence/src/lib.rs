@@ -39,6 +39,7 @@ mod disk;
 mod envelope;
 mod error;
 mod identity;
+pub mod index;
 mod log;
 mod pier;
 mod snapshot;
