@@ -21,6 +21,8 @@ pub enum Effect {
     Trim(u64),
     Compact,
     Upgraded,
+    /// What `|mass` prints.
+    Mass(String),
 }
 
 impl Driver for Arvo {
@@ -39,6 +41,7 @@ impl Driver for Arvo {
             b"trim" => Some(Effect::Trim(data.u64()?)),
             b"pack" | b"meld" => Some(Effect::Compact),
             b"vega" => Some(Effect::Upgraded),
+            b"mass" => crate::mass::of_effect(card).map(Effect::Mass),
             _ => None,
         })
     }
@@ -59,6 +62,7 @@ impl Driver for Arvo {
                     tokio::spawn(async move { ship.compact().await });
                 }
                 Effect::Upgraded => console.note("vere: the kernel was upgraded"),
+                Effect::Mass(report) => console.note(report),
             }
         }
         Ok(())
