@@ -183,7 +183,18 @@ impl File for SystemFile {
     }
 
     fn write(&self, offset: u64, bytes: &[u8]) -> Result<()> {
-        let written = self.file.write_all_at(bytes, offset);
+        let written = match self.file.write_all_at(bytes, offset) {
+            // The bytes are an atom's, and not all paged in. Copying them does that.
+            Err(error) if Errno::from_io_error(&error) == Some(Errno::FAULT) => {
+                let mut copy = Vec::new();
+                let mut pieces = bytes.chunks(1 << 20).zip((offset..).step_by(1 << 20));
+                pieces.try_for_each(|(piece, offset)| {
+                    piece.clone_into(&mut copy);
+                    self.file.write_all_at(&copy, offset)
+                })
+            }
+            written => written,
+        };
         written.doing("write", &self.path)
     }
 
