@@ -24,8 +24,12 @@ type Group = fn(&mut Bench) -> Result<()>;
 
 const GROUPS: &[(&str, Group)] = &[
     ("programs", programs::run),
+    ("programs-408", programs::run_408),
     ("compiler", compiler::run),
     ("boot", ships::run),
+    ("boot-408", ships::run_408),
+    ("replay", ships::replay),
+    ("idle", ships::idle),
     ("web", web::run),
     ("events", events::run),
     ("history", history::run),
