@@ -86,7 +86,7 @@ impl<'a> Compiler<'a> {
             mote: crash.mote,
             trace: crash.trace.clone(),
         });
-        let has_place = |line: &String| line == "syntax error" || line.contains(":<[");
+        let has_place = |line: &String| line == "syntax error" || line.ends_with("]>");
         if crash.mote == Mote::Exit && !plain.trace.iter().any(has_place) {
             let traced = self.mint(subject, file, &[b"!:  ", text].concat());
             crash = traced.err().unwrap_or(crash);

@@ -212,6 +212,12 @@ fn a_snapshot_restores_in_another_heap() {
         (restored.mug(), count(&mut restored)),
         (kernel.mug(), BOOTED)
     );
+    let heap = kernel.heap();
+    let first_version = heap.noun(("kernel", 1, kernel.core(), kernel.machine().registrations()));
+    assert_eq!(
+        restore(&first_version.jam().unwrap()).unwrap().mug(),
+        kernel.mug()
+    );
     assert_eq!(
         restore(&jam("[%kernel 3 0]")).err(),
         Some(RestoreError::Newer(3))
@@ -220,6 +226,41 @@ fn a_snapshot_restores_in_another_heap() {
         restore(&jam("[%other 1 0 0]")).err(),
         Some(RestoreError::Malformed)
     );
+}
+
+#[test]
+fn a_snapshot_keeps_full_memo_tables_and_adds_only_what_is_new() {
+    // An entry is false, so that a product shows whether it came from the table.
+    fn remember(kernel: &mut Kernel, number: u64) {
+        let [key, product] = [(number, 0, 1), (number, 7, 7)].map(|noun| kernel.heap().root(noun));
+        kernel.machine_mut().trust_memo(&key, &product).unwrap();
+    }
+    fn seal(kernel: &mut Kernel) -> u64 {
+        let root = kernel.snapshot();
+        kernel.machine_mut().seal(&root).bytes
+    }
+    let mut kernel = boot_on(machine());
+    (0..65_000).for_each(|number| remember(&mut kernel, number));
+    let full = seal(&mut kernel);
+    apply(&mut kernel, "%any ~");
+    remember(&mut kernel, 65_000);
+    let began = std::time::Instant::now();
+    let added = seal(&mut kernel) - full;
+    eprintln!(
+        "MEASURE seal {:?} full {full} added {added}",
+        began.elapsed()
+    );
+    assert!(full > 1 << 20 && added <= 16 << 10, "{full} then {added}");
+
+    let bytes = kernel.heap().get(&kernel.snapshot()).jam().unwrap();
+    let machine = machine();
+    let saved = machine.heap().root(machine.heap().cue(&bytes).unwrap());
+    let mut restored = Kernel::restore(machine, &saved).unwrap();
+    let [subject, formula] = ["5", "[11 [%memo 1 %a 0] 0 1]"].map(|text| root(&restored, text));
+    let began = std::time::Instant::now();
+    let product = restored.machine_mut().nock(&subject, &formula).unwrap();
+    eprintln!("MEASURE first use {:?}", began.elapsed());
+    assert_eq!(show(restored.heap().get(&product)), "[5 7 7]");
 }
 
 #[test]

@@ -1,0 +1,109 @@
+//! Arvo's own tests give the same result here and on C Vere, arm for arm.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::os::unix::net::UnixStream;
+use std::process::Command;
+use std::{env, thread};
+
+use rustix::process::Signal;
+use vere_noun::{Heap, Noun};
+
+use super::ships::{add_c_zod, c_vere};
+use super::{desk, files};
+use crate::support::{Home, Running, wait_until};
+
+const ARMS: usize = 608;
+
+/// Sends a request to a control socket, and waits however long its answer takes.
+fn ask(socket: &mut UnixStream, request: Noun<'_>) {
+    let jam = request.jam().unwrap();
+    let frame = [&[0][..], &(jam.len() as u32).to_le_bytes(), &jam].concat();
+    socket.write_all(&frame).unwrap();
+    let mut header = [0; 5];
+    socket.read_exact(&mut header).unwrap();
+    let [_, length @ ..] = header;
+    let mut jam = vec![0; u32::from_le_bytes(length) as usize];
+    socket.read_exact(&mut jam).unwrap();
+    let answer = request.heap().cue(&jam).unwrap();
+    let tag = answer.at(6).unwrap();
+    assert!(tag.is("news") || tag.is("avow"), "{answer:?}");
+}
+
+fn commit_tests(heap: &Heap) -> Noun<'_> {
+    let changes = files(&desk("408-tests")).into_iter().map(|(name, bytes)| {
+        let path = heap.cell("tests", heap.list(name.split(['/', '.'])));
+        let mite = heap.list(["text", "plain"]);
+        heap.noun((path, 0, mite, bytes.len() as u64, &bytes[..]))
+    });
+    let card = ("into", 0, false, heap.list(changes));
+    heap.noun((1, "ovum", "c", heap.list(["sync"]), card))
+}
+
+/// `OK`, `FAILED` or `CRASHED` for each arm under `places`, by its path.
+fn results(home: &Home, pier: &str, mut run: Command, places: &str) -> BTreeMap<String, String> {
+    let output = home.path(&format!("{pier}.output"));
+    let printed = || String::from_utf8_lossy(&fs::read(&output).unwrap()).into_owned();
+    let file = File::create(&output).unwrap();
+    run.stdout(file.try_clone().unwrap()).stderr(file);
+    let mut ship = Running::spawn(run);
+    let is_up = || {
+        [": ready", "): live"]
+            .iter()
+            .any(|up| printed().contains(up))
+    };
+    wait_until(is_up, printed);
+
+    let heap = Heap::new(1 << 28).unwrap();
+    let mut socket = UnixStream::connect(home.path(pier).join(".urb/conn.sock")).unwrap();
+    ask(&mut socket, commit_tests(&heap));
+    for place in places.split(' ') {
+        let under = place.split('/').filter(|knot| !knot.is_empty());
+        let path = heap.list(["~zod", "base", "2", "tests"].into_iter().chain(under));
+        let thread = ("base", "test", "noun", "path", path);
+        ask(&mut socket, heap.noun((2, "fyrd", thread)));
+    }
+    ship.end_by(Signal::TERM);
+
+    let result = |line: &str| {
+        let (before, path) = line.split_once(" /tests/")?;
+        let mut verdicts = ["OK", "FAILED", "CRASHED"].into_iter();
+        let verdict = verdicts.find(|verdict| before.trim_end().ends_with(verdict))?;
+        let path = path.split(char::is_control).next()?;
+        Some((path.to_owned(), verdict.to_owned()))
+    };
+    printed().lines().filter_map(result).collect()
+}
+
+/// Gives the number of arms. `places` are paths under `tests`, with spaces between them.
+fn compare(places: &str) -> usize {
+    let home = Home::new();
+    home.add_408_ship("zod");
+    let (ours, theirs) = thread::scope(|scope| {
+        let theirs = scope.spawn(|| {
+            add_c_zod(&home, "cash-408.pill");
+            results(&home, "c-zod", c_vere(&home, "-t c-zod"), places)
+        });
+        let ours = results(&home, "zod", home.command("run zod --offline"), places);
+        (ours, theirs.join().unwrap())
+    });
+    let arms = ours.keys().chain(theirs.keys());
+    let verdicts = arms.map(|arm| (arm, [ours.get(arm), theirs.get(arm)]));
+    let differing: BTreeMap<_, _> = verdicts.filter(|(_, [a, b])| a != b).collect();
+    let unsound: Vec<_> = ours.iter().filter(|arm| arm.1 != "OK").collect();
+    println!("{} arms; not OK here: {unsound:#?}", ours.len());
+    assert!(differing.is_empty(), "ours, then C Vere's: {differing:#?}");
+    assert!(unsound.len() < ours.len());
+    ours.len()
+}
+
+/// `VERE_ARVO_TESTS` picks some of them, as in `/sys/hoon /lib/der`.
+#[test]
+#[ignore = "needs VERE_PEER, VERE_DESKS and cash-408.pill"]
+fn k408_desks_own_tests_agree_with_the_peer_soak() {
+    match env::var("VERE_ARVO_TESTS") {
+        Ok(places) => assert!(compare(&places) > 0),
+        Err(_) => assert!(compare("/") >= ARMS),
+    }
+}
