@@ -10,8 +10,9 @@ use std::{env, thread};
 use rustix::process::Signal;
 use vere_noun::{Heap, Noun};
 
-use super::ships::{add_c_zod, c_vere};
 use super::{desk, files};
+use crate::ames::isolation::isolated;
+use crate::ames::peer::{add_c_ship, c_vere};
 use crate::support::{Home, Running, wait_until};
 
 const ARMS: usize = 608;
@@ -42,8 +43,8 @@ fn commit_tests(heap: &Heap) -> Noun<'_> {
 }
 
 /// `OK`, `FAILED` or `CRASHED` for each arm under `places`, by its path.
-fn results(home: &Home, pier: &str, mut run: Command, places: &str) -> BTreeMap<String, String> {
-    let output = home.path(&format!("{pier}.output"));
+fn results(home: &Home, mut run: Command, places: &str) -> BTreeMap<String, String> {
+    let output = home.path("output");
     let printed = || String::from_utf8_lossy(&fs::read(&output).unwrap()).into_owned();
     let file = File::create(&output).unwrap();
     run.stdout(file.try_clone().unwrap()).stderr(file);
@@ -56,7 +57,7 @@ fn results(home: &Home, pier: &str, mut run: Command, places: &str) -> BTreeMap<
     wait_until(is_up, printed);
 
     let heap = Heap::new(1 << 28).unwrap();
-    let mut socket = UnixStream::connect(home.path(pier).join(".urb/conn.sock")).unwrap();
+    let mut socket = UnixStream::connect(home.path("zod/.urb/conn.sock")).unwrap();
     ask(&mut socket, commit_tests(&heap));
     for place in places.split(' ') {
         let under = place.split('/').filter(|knot| !knot.is_empty());
@@ -78,15 +79,18 @@ fn results(home: &Home, pier: &str, mut run: Command, places: &str) -> BTreeMap<
 
 /// Gives the number of arms. `places` are paths under `tests`, with spaces between them.
 fn compare(places: &str) -> usize {
-    let home = Home::new();
-    home.add_408_ship("zod");
     let (ours, theirs) = thread::scope(|scope| {
         let theirs = scope.spawn(|| {
-            add_c_zod(&home, "cash-408.pill");
-            results(&home, "c-zod", c_vere(&home, "-t c-zod"), places)
+            let (home, mut command) = (Home::new(), c_vere());
+            add_c_ship(&home, "zod", "cash-408.pill", "booted-408");
+            command.args(["-t", "--no-dock"]).arg(home.path("zod"));
+            results(&home, command, places)
         });
-        let ours = results(&home, "zod", home.command("run zod --offline"), places);
-        (ours, theirs.join().unwrap())
+        let home = Home::new();
+        home.add_408_ship("zod");
+        // C Vere has the port of ~zod.
+        let command = home.command("run zod --offline --ames-port 31999");
+        (results(&home, command, places), theirs.join().unwrap())
     });
     let arms = ours.keys().chain(theirs.keys());
     let verdicts = arms.map(|arm| (arm, [ours.get(arm), theirs.get(arm)]));
@@ -102,8 +106,9 @@ fn compare(places: &str) -> usize {
 #[test]
 #[ignore = "needs VERE_PEER, VERE_DESKS and cash-408.pill"]
 fn k408_desks_own_tests_agree_with_the_peer_soak() {
-    match env::var("VERE_ARVO_TESTS") {
+    let name = "k408_desks_own_tests_agree_with_the_peer_soak";
+    isolated(module_path!(), name, || match env::var("VERE_ARVO_TESTS") {
         Ok(places) => assert!(compare(&places) > 0),
         Err(_) => assert!(compare("/") >= ARMS),
-    }
+    });
 }

@@ -1,31 +1,9 @@
 //! The pills that we build boot to the dojo, here and on C Vere.
 
-use std::path::PathBuf;
-use std::process::Command;
-
 use super::{desk, dojo, files, write_file};
+use crate::ames::isolation::isolated;
+use crate::ames::peer::{add_c_ship, c_vere};
 use crate::support::{Home, Terminal, pill};
-
-/// C Vere in `home`, on a network of nothing but loopback.
-pub fn c_vere(home: &Home, arguments: &str) -> Command {
-    let peer = PathBuf::from(std::env::var_os("VERE_PEER").expect("set VERE_PEER"));
-    let mut command = Command::new("unshare");
-    command
-        .args(["--map-root-user", "--net", "sh", "-c"])
-        .arg(r#"ip link set lo up && exec "$0" "$@""#)
-        .arg(peer.canonicalize().unwrap())
-        .arg("--no-dock")
-        .args(arguments.split(' '))
-        .current_dir(home.path(""));
-    command
-}
-
-/// Adds C Vere's stopped fake ~zod as `c-zod`.
-pub fn add_c_zod(home: &Home, pill_name: &str) {
-    let line = format!("-F zod -t -x -c c-zod -B {}", pill(pill_name));
-    let output = c_vere(home, &line).output().unwrap();
-    assert!(output.status.success(), "{output:?}");
-}
 
 fn assert_reaches_the_dojo(home: &Home, zuse: u64) {
     let _ship = home.start("");
@@ -86,10 +64,12 @@ fn k408_zuse_411_boots_to_the_dojo_soak() {
     assert_boots(411);
 }
 
-fn assert_c_vere_boots(pill_name: &str) {
+fn assert_c_vere_boots(pill_name: &str, folder: &str) {
     let home = Home::new();
-    add_c_zod(&home, pill_name);
-    let mut zod = Terminal::open(c_vere(&home, "c-zod"));
+    add_c_ship(&home, "zod", pill_name, folder);
+    let mut command = c_vere();
+    command.arg("--no-dock").arg(home.path("zod"));
+    let mut zod = Terminal::open(command);
     zod.wait_for("~zod:dojo>");
     zod.press("[zuse (add 2 2)]\r");
     zod.wait_for("[%408 4]");
@@ -101,11 +81,15 @@ fn assert_c_vere_boots(pill_name: &str) {
 #[test]
 #[ignore = "needs VERE_PEER and cash-408.pill"]
 fn k408_cash_boots_on_the_peer() {
-    assert_c_vere_boots("cash-408.pill");
+    isolated(module_path!(), "k408_cash_boots_on_the_peer", || {
+        assert_c_vere_boots("cash-408.pill", "booted-408");
+    });
 }
 
 #[test]
 #[ignore = "needs VERE_PEER and brass-408.pill"]
 fn k408_plain_boots_on_the_peer_soak() {
-    assert_c_vere_boots("brass-408.pill");
+    isolated(module_path!(), "k408_plain_boots_on_the_peer_soak", || {
+        assert_c_vere_boots("brass-408.pill", "booted-plain-408");
+    });
 }

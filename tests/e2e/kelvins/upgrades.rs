@@ -1,6 +1,7 @@
 //! A running ship takes a new kernel, unless that needs a newer runtime.
 
-use std::fs;
+use std::time::Duration;
+use std::{fs, thread};
 
 use rustix::process::Signal;
 
@@ -11,6 +12,21 @@ fn mount_base(home: &Home) {
     dojo(home, "|mount %base");
     let ledger = home.path("zod/.urb/mounts/base.json");
     wait_until(|| ledger.exists(), || "no mount".into());
+}
+
+/// Commits the mount, and gives what that printed. A slow scan starts the upgrade after the dojo
+/// has answered, so this asks the ship for its kelvin until `is_over`, however long each answer takes.
+fn commit(home: &Home, is_over: impl Fn(&str) -> bool) -> String {
+    let mut printed = home.feed("dojo zod", "|commit %base\n").out;
+    for _ in 0..60 {
+        let answer = home.feed("dojo zod", "zuse\n");
+        printed += &answer.out;
+        if is_over(&answer.out) {
+            return printed;
+        }
+        thread::sleep(Duration::from_secs(1));
+    }
+    panic!("the commit had no outcome: {printed}");
 }
 
 #[test]
@@ -38,7 +54,7 @@ fn k408_desks_upgrade_a_running_409_ship_whose_log_replays_soak() {
     for (name, bytes) in files(&desk("408")) {
         write_file(&home, &format!("zod/base/{name}"), bytes);
     }
-    println!("{}", dojo(&home, "|commit %base"));
+    commit(&home, |zuse| zuse.ends_with("%408\n"));
     assert_eq!(dojo(&home, "[zuse hoon-version]"), "[%408 %135]\n");
     assert!(dojo(&home, "+hello 'again'").contains("hello, again"));
     ship.end_by(Signal::TERM).ok();
@@ -65,10 +81,10 @@ fn k408_refuses_an_upgrade_that_needs_a_newer_runtime_soak() {
         zuse.replace("++  zuse  %408", "++  zuse  %407"),
     );
     home.write("zod/base/sys.kelvin", "[%zuse 407]\n");
-    let commit = home.feed("dojo zod", "|commit %base\n");
+    let commit = commit(&home, |_| home.tags().contains(&"crud".into()));
     assert_eq!(dojo(&home, "zuse"), "%408\n");
     let ended = ship.end_by(Signal::TERM);
-    let printed = [commit.out, commit.err, ended.out, ended.err].concat();
+    let printed = [commit, ended.out, ended.err].concat();
     println!("{printed}");
     assert!(printed.contains("%zuse 407 required; runtime only supports %408"));
     home.start("")
