@@ -26,6 +26,12 @@ use vere_noun::{Atom, Halt, Noun};
 /// The hints that add a frame to the trace of a crash in their body.
 const TRACE_TAGS: [&str; 4] = ["spot", "mean", "hunk", "lose"];
 
+/// Mixes bits towards the top, for a hash table.
+#[inline(always)]
+fn spread(bits: impl Into<u64>) -> u64 {
+    bits.into().wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
 /// Nock 4.
 fn increment(atom: Atom<'_>) -> Result<Noun<'_>, Halt> {
     let digits = atom.words();

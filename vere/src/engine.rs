@@ -1,6 +1,9 @@
 //! Setting up the Nock machine, and reporting on its jets.
 
 mod available;
+pub mod cache;
+pub mod profile;
+mod tuning;
 
 use std::thread;
 
@@ -11,6 +14,7 @@ use vere_noun::Heap;
 use vere_pill::{Failure, wash};
 
 use crate::output;
+pub use tuning::Tuning;
 
 /// Jets that call gates nest on the native stack.
 const STACK_BYTES: usize = 64 << 20;
@@ -85,6 +89,7 @@ pub fn machine(heap: Heap, check_jets: bool) -> Result<Machine> {
     if check_jets {
         machine.check_jets(CHECKING);
     }
+    tuning::tune(&mut machine);
     print_slogs(&mut machine, || 80, output::note);
     Ok(machine)
 }

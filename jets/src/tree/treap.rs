@@ -1,6 +1,7 @@
 //! The treaps that maps and sets are. Nothing here assumes that one is in order or in balance.
 
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
 use vere_nock::jet::{Answer, Bail};
 use vere_noun::{Heap, Noun};
@@ -88,11 +89,9 @@ impl<'h> Node<'h> {
 
     #[inline(always)]
     pub(crate) fn with_branch(self, order: Ordering, branch: Noun<'h>) -> Noun<'h> {
-        if order.is_lt() {
-            self.with(branch, self.right)
-        } else {
-            self.with(self.left, branch)
-        }
+        // Hashes send keys left and right at random, which the processor cannot foresee.
+        let left = select_unpredictable(order.is_lt(), branch, self.left);
+        self.with(left, select_unpredictable(order.is_lt(), self.right, branch))
     }
 
     /// The node with the branch for `order` alone.

@@ -33,23 +33,25 @@ pub fn enable(machine: &mut Machine) {
 
 /// Has the machine compile each formula on its `calls`th call, and wait for that. It is for tests.
 pub fn force(machine: &mut Machine, calls: u32) {
-    machine.use_backend(Box::new(Cranelift::default()), Urgency::AfterCalls(calls));
+    let backend = Cranelift { verifies: cfg!(debug_assertions), ..Cranelift::default() };
+    machine.use_backend(Box::new(backend), Urgency::AfterCalls(calls));
 }
 
 #[derive(Default)]
 struct Cranelift {
     isa: Option<OwnedTargetIsa>,
     scratch: code::Scratch,
+    /// Whether Cranelift checks what it is given, which takes longer than compiling it.
+    verifies: bool,
 }
 
-fn host() -> Result<OwnedTargetIsa, String> {
+fn host(verifies: bool) -> Result<OwnedTargetIsa, String> {
     let mut flags = settings::builder();
-    let level = std::env::var("JIT_OPT").unwrap_or("none".into());
-    let verifies = std::env::var("JIT_VERIFY").unwrap_or("false".into());
     for (name, value) in [
-        ("opt_level", &level[..]),
+        ("opt_level", "speed"),
+        // It would move the work of paths that are never taken ahead of a loop.
         ("enable_licm", "false"),
-        ("enable_verifier", &verifies[..]),
+        ("enable_verifier", if verifies { "true" } else { "false" }),
         // It holds the machine's address.
         ("enable_pinned_reg", "true"),
         // Tail calls need them.
@@ -65,7 +67,7 @@ fn host() -> Result<OwnedTargetIsa, String> {
 
 impl Cranelift {
     fn code(&mut self) -> Result<Code<'_>, String> {
-        let isa = self.isa.take().map_or_else(host, Ok)?;
+        let isa = self.isa.take().map_or_else(|| host(self.verifies), Ok)?;
         Code::new(self.isa.insert(isa).clone(), &mut self.scratch)
     }
 }

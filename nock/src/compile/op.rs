@@ -108,6 +108,8 @@ pub(crate) enum Kind {
 pub enum Span {
     /// Until the computation ends.
     Event,
+    /// No hint asks for this: see [`Machine::keep_compilations`](crate::Machine::keep_compilations).
+    Compilations,
     /// Across events and restarts.
     Lasting,
     /// The same, for Clay's builds, until a `%drop`.
@@ -115,7 +117,7 @@ pub enum Span {
 }
 
 impl Span {
-    pub(crate) const ALL: [Span; 3] = [Span::Event, Span::Lasting, Span::Builds];
+    pub(crate) const ALL: [Span; 4] = [Span::Event, Span::Compilations, Span::Lasting, Span::Builds];
 }
 
 /// The hints that hold for as long as their body runs.

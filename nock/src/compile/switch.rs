@@ -4,6 +4,7 @@ use vere_noun::raw::Word;
 
 use super::ir::{Inst, Label, Reg, Test};
 use super::scopes::ScopeId;
+use crate::spread;
 
 /// Shorter runs are quicker as they are.
 const LEAST_CASES: usize = 3;
@@ -33,7 +34,7 @@ impl Switch {
 
     #[inline(always)]
     fn slot(&self, tag: Word) -> usize {
-        let mut index = (tag.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> self.shift) as usize;
+        let mut index = (spread(tag.0) >> self.shift) as usize;
         while self.slots[index].0 != tag && self.slots[index].0 != Word::NONE {
             index = (index + 1) & (self.slots.len() - 1);
         }

@@ -14,6 +14,7 @@ use super::native::Heat;
 use crate::compile::op::{ENTRY_WORDS, Entry, Kind, Op, PRELUDE_WORDS, Prelude, Site};
 use crate::compile::{Program, compile};
 use crate::registry::Binding;
+use crate::spread;
 
 const ARM_CACHE_BITS: u32 = 12;
 
@@ -126,11 +127,6 @@ impl Default for Codes {
 }
 
 #[inline(always)]
-fn spread(bits: u64) -> u64 {
-    bits.wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
-
-#[inline(always)]
 fn arm_slot(battery: Word, axis: u32) -> usize {
     (spread(battery.0 ^ u64::from(axis) << 24) >> (64 - ARM_CACHE_BITS)) as usize
 }
@@ -142,7 +138,7 @@ impl Codes {
         self.bytes += code.program.bytes;
         self.by_address.insert(code.prelude() as usize, index);
         self.all.push(code);
-        let hash_at = |index: &usize| spread(self.all[*index].mug.into());
+        let hash_at = |index: &usize| spread(self.all[*index].mug);
         self.by_mug.insert_unique(hash_at(&index), index, hash_at);
         index
     }
@@ -234,7 +230,7 @@ impl Machine {
                 self.codes.all[index].mug == mug
                     && self.heap.equal(self.codes.all[index].formula, formula)
             };
-            self.codes.by_mug.find(spread(mug.into()), is_it).copied()
+            self.codes.by_mug.find(spread(mug), is_it).copied()
         }
     }
 

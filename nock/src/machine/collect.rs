@@ -93,6 +93,8 @@ impl Machine {
         if !self.stack.grow(pause.frame) {
             return Err(Fault::Memory);
         }
+        // SAFETY: passed on to the caller.
+        unsafe { self.sample(pause) };
         let forced = self.stress.as_mut().map(|count| {
             *count += 1;
             [

@@ -114,7 +114,7 @@ impl Machine {
                 Body::Calls(run) => self.with_calls(run, binding.registration, frame),
                 Body::Cached { key, .. } => {
                     let key = key(self.heap.wrap(*frame)).ok()?.word();
-                    match self.recall(Span::Event, [key, Word(binding.jet as u64)]) {
+                    match self.recall(self.cached_span(), [key, Word(binding.jet as u64)]) {
                         Ok(product) => Ok(product),
                         Err(token) => {
                             return Some(self.enter_cached(binding, key, token, body, frame));
@@ -169,6 +169,17 @@ impl Machine {
         }
     }
 
+    fn cached_span(&self) -> Span {
+        match self.compiling {
+            Some(0) => Span::Compilations,
+            _ => Span::Event,
+        }
+    }
+
+    pub(super) fn leave_cached(&mut self) {
+        self.compiling.iter_mut().for_each(|depth| *depth -= 1);
+    }
+
     /// This frame has a fourth word, the jet, before the product.
     unsafe fn enter_cached(
         &mut self,
@@ -178,6 +189,7 @@ impl Machine {
         body: *mut Op,
         frame: Frame,
     ) -> Step {
+        self.compiling.iter_mut().for_each(|depth| *depth += 1);
         // SAFETY: the frame is the top one.
         unsafe {
             frame
@@ -190,13 +202,14 @@ impl Machine {
 
     #[inline(never)]
     pub(super) unsafe fn end_cached(&mut self, frame: Frame) -> Word {
+        self.leave_cached();
         // SAFETY: this is the frame that `enter_cached` made.
         unsafe {
             let [core, key, token, jet, product] = frame.cast::<[Word; 5]>().read();
             if let Body::Cached { keep, .. } = self.registry.jets[jet.0 as usize].1.body
                 && keep(self.heap.wrap(core), self.heap.wrap(product))
             {
-                self.remember(Span::Event, [key, jet], token, product);
+                self.remember(self.cached_span(), [key, jet], token, product);
             }
             product
         }

@@ -12,9 +12,10 @@ use vere_noun::{Heap, Mismatch, Noun, Root};
 use super::ages::Ages;
 use super::{Machine, Namespace};
 use crate::compile::op::Span;
+use crate::spread;
 
 /// When a table is this full, entries that are neither recent nor in use are dropped.
-const CAPACITY: [usize; 3] = [1 << 17, 1 << 16, 1 << 16];
+const CAPACITY: [usize; 4] = [1 << 17, 1 << 16, 1 << 16, 1 << 16];
 /// A lasting table's products that are atoms take at most this. Ames asks to have the jam of
 /// every message remembered, so a count alone would let the state grow by gigabytes.
 const ATOM_KIBIBYTES: u64 = 64 << 10;
@@ -54,17 +55,19 @@ struct Table {
 }
 
 #[inline(always)]
-pub(super) fn spread(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
-
-#[inline(always)]
 pub(super) unsafe fn hash(heap: &Heap, key: [Word; 2]) -> u32 {
     // SAFETY: the words are current.
     unsafe { heap.mug(key[0]) ^ heap.mug(key[1]).rotate_left(13) }
 }
 
 impl Table {
+    fn from_list(list: Noun<'_>) -> Table {
+        Table {
+            unread: Some(list.word()),
+            ..Table::default()
+        }
+    }
+
     fn clear(&mut self) {
         if self.entries.capacity() > KEPT_ENTRIES
             || self.saved.get().is_some()
@@ -204,7 +207,7 @@ impl Table {
 }
 
 #[derive(Default)]
-pub(super) struct Memos([Table; 3]);
+pub(super) struct Memos([Table; 4]);
 
 impl Memos {
     pub(super) fn forget(&mut self, span: Span) {
@@ -260,17 +263,23 @@ impl Memos {
 
     /// `[lasting builds]`.
     pub(super) fn save(&self, heap: &Heap) -> Root {
-        let [_, lasting, builds] = &self.0;
+        let [.., lasting, builds] = &self.0;
         heap.root((lasting.save(heap), builds.save(heap)))
     }
 
     pub(super) fn restore(&mut self, saved: Noun<'_>) -> Result<(), Mismatch> {
-        let [lasting, builds] = saved.tuple()?.map(|list| Table {
-            unread: Some(list.word()),
-            ..Table::default()
-        });
-        self.0 = [Table::default(), lasting, builds];
+        let [event, _, lasting, builds] = &mut self.0;
+        [*lasting, *builds] = saved.tuple()?.map(Table::from_list);
+        *event = Table::default();
         Ok(())
+    }
+
+    pub(super) fn save_compilations(&self, heap: &Heap) -> Root {
+        heap.root(self.0[Span::Compilations as usize].save(heap))
+    }
+
+    pub(super) fn restore_compilations(&mut self, saved: Noun<'_>) {
+        self.0[Span::Compilations as usize] = Table::from_list(saved);
     }
 }
 

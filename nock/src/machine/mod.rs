@@ -16,6 +16,7 @@ mod hints;
 mod memo;
 mod native;
 mod run;
+mod sampler;
 mod stack;
 mod unwind;
 mod watches;
@@ -34,6 +35,7 @@ use check::Checker;
 use codes::Codes;
 use memo::Memos;
 use native::{Link, Tiers, Units};
+use sampler::Sampler;
 use stack::Stack;
 use unwind::{Failure, Fault};
 use watches::Watches;
@@ -112,6 +114,9 @@ pub struct Machine {
     /// How many runs of the interpreter are on the native stack.
     nesting: u32,
     checker: Option<Checker>,
+    sampler: Option<Sampler>,
+    /// While the outermost cached jets' products are kept, how many such jets are running.
+    compiling: Option<u64>,
     printer: Option<Printer>,
     started: std::time::Instant,
     /// Counts safe points, when each must collect.
@@ -140,6 +145,8 @@ impl Machine {
             failure: Failure::default(),
             nesting: 0,
             checker: None,
+            sampler: None,
+            compiling: None,
             printer: None,
             started: std::time::Instant::now(),
             stress: None,
@@ -155,6 +162,7 @@ impl Machine {
         let (subject, formula) = (self.heap.get(subject).word(), self.heap.get(formula).word());
         self.reset_limit();
         self.measure_native_stack();
+        self.sampler.iter_mut().for_each(Sampler::resume);
         // SAFETY: the words were just read from roots, and the stack is empty.
         unsafe {
             let entry = self.formula_entry(formula);
@@ -198,6 +206,7 @@ impl Machine {
         self.memos.conclude(result.is_ok());
         self.stack.shrink();
         self.sweep_units();
+        self.sampler.iter_mut().for_each(Sampler::suspend);
         if matches!(
             result,
             Err(Crash {
@@ -259,9 +268,27 @@ impl Machine {
 
     /// Drops all that is remembered across events.
     pub fn forget_memos(&mut self) {
-        Span::ALL
+        [Span::Event, Span::Lasting, Span::Builds]
             .into_iter()
             .for_each(|span| self.memos.forget(span));
+    }
+
+    /// From now on, keeps across events what the Hoon compiler gives when it is called from outside
+    /// itself. `earlier` is what [`compilations`](Self::compilations) gave with the same jets, or 0.
+    pub fn keep_compilations(&mut self, earlier: &Root) {
+        self.memos.restore_compilations(self.heap.get(earlier));
+        self.compiling = Some(0);
+    }
+
+    /// What has been kept, as a list of `[hash key jet product]`.
+    pub fn compilations(&self) -> Root {
+        self.memos.save_compilations(&self.heap)
+    }
+
+    /// Drops it, and keeps no more.
+    pub fn forget_compilations(&mut self) {
+        self.memos.forget(Span::Compilations);
+        self.compiling = None;
     }
 
     /// Sets what is called with the labels of the `%spin` hints in force, whenever they change.

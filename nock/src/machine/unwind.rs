@@ -178,6 +178,7 @@ impl Machine {
                         self.failure.passes += 1;
                         self.failure.is_complete = self.failure.fault.is_deterministic();
                     }
+                    Some(Kind::EndCached) => self.leave_cached(),
                     None if !after.is_null() => self.add_frames(frame, after),
                     _ => {}
                 }

@@ -9,10 +9,11 @@ use vere_noun::raw::{Generation, Word};
 use super::Machine;
 use super::ages::Ages;
 use super::alarm::Alarm;
-use super::memo::{hash, spread};
+use super::memo::hash;
 use super::stack::Frame;
 use super::unwind::Fault;
 use crate::compile::op::Watch;
+use crate::spread;
 
 /// More nested watches than this fail the event with `%meme`.
 const WATCH_LIMIT: usize = 1 << 20;

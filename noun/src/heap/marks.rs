@@ -4,6 +4,8 @@
 //! Survivors then slide down in order, in place, and a noun's new offset is the count of live
 //! bytes below it. Both passes read bitmaps of one bit for each 4 bytes, and never touch garbage.
 
+use std::io::{self, Write};
+
 use super::word::{ATOM_FLAG, CELL_BYTES, Space, Word, atom_bytes};
 
 const GRAIN_BYTES: u64 = 4;
@@ -143,21 +145,59 @@ impl Marks {
         unsafe { self.slide_inline(space) }
     }
 
+    /// Works out where the survivors go, and gives the new top.
     #[inline(always)]
-    unsafe fn slide_inline(&mut self, space: Space) -> u64 {
+    fn count(&mut self) -> u64 {
         let mut grains = 0;
         for block in &mut self.blocks {
             block.work = grains;
             grains += u64::from(block.live.count_ones());
         }
-        let top = self.floor + grains * GRAIN_BYTES;
         let gap = self
             .blocks
             .iter()
             .position(|block| block.live != u64::MAX)
             .expect("the spare block");
         self.first_gap = self.offset(gap, self.blocks[gap].live.trailing_ones());
+        self.floor + grains * GRAIN_BYTES
+    }
 
+    /// Writes the survivors as [`slide`](Self::slide) would leave them, and moves nothing.
+    ///
+    /// # Safety
+    /// Must follow [`trace`](Self::trace).
+    pub(super) unsafe fn write(&mut self, space: Space, out: &mut impl Write) -> io::Result<()> {
+        let (top, mut from, mut to) = (self.count(), self.floor, self.floor);
+        while to < top {
+            from = self.next_live(from);
+            let mut bytes = [0; CELL_BYTES as usize];
+            // SAFETY: `from` starts a live noun.
+            let size = unsafe {
+                let header = space.header(from).read();
+                bytes[..4].copy_from_slice(&header.to_le_bytes());
+                if header & ATOM_FLAG == 0 {
+                    let halves = [0, 1].map(|side| self.forward(space.side(Word::cell_at(from), side)));
+                    bytes[4..].copy_from_slice(halves.map(|half| half.0.to_le_bytes()).as_flattened());
+                    out.write_all(&bytes)?;
+                    CELL_BYTES
+                } else {
+                    let (digits, slack) = (space.digits(Word::atom_at(from)), (to % 8) as usize);
+                    bytes[4..8].copy_from_slice(&(digits.len() as u32).to_le_bytes());
+                    out.write_all(&bytes[..8 + slack])?;
+                    digits.iter().try_for_each(|digit| out.write_all(&digit.to_le_bytes()))?;
+                    out.write_all(&[0; 4][slack..])?;
+                    atom_bytes(digits.len())
+                }
+            };
+            from += size;
+            to += size;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn slide_inline(&mut self, space: Space) -> u64 {
+        let top = self.count();
         let (mut from, mut to) = (self.first_gap, self.first_gap);
         while to < top {
             from = self.next_live(from);

@@ -18,6 +18,7 @@ mod image;
 mod marks;
 mod mug;
 mod pager;
+mod parcel;
 pub(crate) mod region;
 mod root;
 pub(crate) mod word;
@@ -66,6 +67,12 @@ impl Interrupter {
     /// Makes running and later work fail with [`Halt::Interrupt`], until [`clear`](Self::clear).
     pub fn interrupt(&self) {
         self.0.raised.store(true, Ordering::SeqCst);
+        self.0.limit.store(0, Ordering::SeqCst);
+    }
+
+    /// Makes the engine stop at its next safe point, and go on.
+    #[doc(hidden)]
+    pub fn nudge(&self) {
         self.0.limit.store(0, Ordering::SeqCst);
     }
 

@@ -8,6 +8,7 @@ mod names_and_dates;
 mod npm;
 mod oracle;
 mod paging;
+mod parcels;
 mod text;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -20,10 +20,10 @@ use crate::native::{Backend, Urgency};
 use crate::registry::Registry;
 
 /// A formula is planned after this many calls for each word of its bytecode, and at least so many.
-const CALLS_PER_WORD: u64 = 100;
-const LEAST_CALLS: u64 = 3000;
+const CALLS_PER_WORD: u64 = 30;
+const LEAST_CALLS: u64 = 2000;
 /// Its trial lasts for this many calls for each instruction of the plan, of which a few are checked.
-const TRIAL_CALLS_PER_INST: u64 = 100;
+const TRIAL_CALLS_PER_INST: u64 = 40;
 const TRIAL_CHECKS: u32 = 24;
 /// While its code is being made, it looks for that after every so many calls.
 const POLL_CALLS: u32 = 256;
@@ -105,7 +105,7 @@ impl Machine {
     /// From now on, compiles hot formulas with this back end.
     #[doc(hidden)]
     pub fn use_backend(&mut self, backend: Box<dyn Backend>, urgency: Urgency) {
-        if self.tiers.is_none() && self.checker.is_none() {
+        if self.tiers.is_none() && self.checker.is_none() && self.sampler.is_none() {
             self.tiers = Some(Tiers { worker: Worker::new(backend), urgency, stubs: None, has_litter: false });
             self.codes.counts_calls = true;
             self.empty_caches();
