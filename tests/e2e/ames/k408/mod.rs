@@ -44,10 +44,9 @@ fn scry(reader: &mut Dojo, host: &mut Dojo) {
     host.command("|new-desk %big");
     host.command(&format!("|pass [%c %info %big %& ~[{file}]]"));
     host.command("|public %big");
-    reader.send(&format!("=got -peek [~{name} /c/x/2/big/data/noun]"));
-    reader.wait_for("> =got");
-    let check = format!("[(met 3 ;;(@ got)) =(got {data})]");
-    reader.enter(&check, "[1.048.576 %.y]");
+    let check = format!("|=(got=* [(met 3 ;;(@ got)) =(got {data})])");
+    let line = format!("_{check} -peek [~{name} /c/x/2/big/data/noun] ~");
+    reader.enter(&line, "[1.048.576 %.y]");
 }
 
 /// Our ~nec and a ~zod do each thing in both directions. What carried it shows in ~nec's log and
