@@ -11,7 +11,8 @@ use crate::ames::peer::{add_c_ship, c_vere};
 use crate::support::{Home, Terminal};
 
 /// Only a test that is failing waits this long. One step here may be a thousand events.
-const PATIENCE: Duration = Duration::from_secs(600);
+const PATIENCE: Duration = Duration::from_secs(300);
+const FAILURES: [&str; 3] = ["generator failure", "thread failed", "expression failed"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Runtime {
@@ -67,7 +68,12 @@ impl Dojo {
     pub fn wait_until(&self, what: &str, mut is_done: impl FnMut() -> bool) {
         let deadline = Instant::now() + PATIENCE;
         while !is_done() {
-            assert!(Instant::now() < deadline, "no {what:?}\n{}", self.screen());
+            let screen = self.screen();
+            let has_failed = FAILURES.iter().any(|text| screen.contains(text));
+            assert!(
+                !has_failed && Instant::now() < deadline,
+                "no {what:?} on\n{screen}"
+            );
             thread::sleep(Duration::from_millis(50));
         }
     }

@@ -18,7 +18,7 @@ fn choose_mesa(ships: [&mut Dojo; 2]) {
 
 fn say_hi(from: &mut Dojo, to: &mut Dojo) {
     let (sender, receiver) = (from.name, to.name);
-    let line = format!("|hi ~{receiver} \"hello\"");
+    let line = format!("|hi ~{receiver} 'hello'");
     from.enter(&line, &format!("hi ~{receiver} successful"));
     to.wait_for(&format!("< ~{sender}: hello"));
 }
