@@ -125,7 +125,7 @@ fn relay(galaxy: Runtime, star: Runtime) {
     let ships = [("zod", galaxy), ("marzod", Ours), ("binzod", star)];
     let [zod, mut marzod, mut binzod] = Dojo::start(ships);
     for star in [&marzod, &binzod] {
-        star.wait_for("; ~zod is your neighbor");
+        star.wait_for("finished downloading update for %base");
     }
     marzod.wait_until("%stun", || !marzod.events("stun").is_empty());
     choose_mesa([&mut marzod, &mut binzod]);
