@@ -42,6 +42,12 @@ impl Held {
     }
 }
 
+pub(super) fn sound_first(held: &[Held; 2]) -> [Side; 2] {
+    let mut sides = SIDES;
+    sides.sort_by_key(|&side| held[side].is_damaged);
+    sides
+}
+
 #[derive(Default)]
 struct State {
     held: [Held; 2],
@@ -134,9 +140,7 @@ impl Copies {
 impl Source for Copies {
     fn read(&self, offset: u64, buffer: &mut [u8]) -> Result<Vec<u8>> {
         let (held, mut failure) = (self.held(), None);
-        let mut sides = SIDES;
-        sides.sort_by_key(|&side| held[side].is_damaged);
-        for side in sides {
+        for side in sound_first(&held) {
             let has_it = offset + buffer.len() as u64 <= held[side].end.bytes;
             if let Some(files) = held[side].files.as_ref().filter(|_| has_it) {
                 match files.read(offset, buffer) {

@@ -175,14 +175,18 @@ impl Files {
         self.sums.sync()
     }
 
-    /// Makes what was written between two prefixes durable, and reads it back.
-    pub fn settle(&self, from: Prefix, end: Prefix) -> Result<()> {
+    /// Makes what was written between two prefixes durable, and reads it back. `gives_up` is asked
+    /// at each piece, with the number of bytes that are left.
+    pub fn settle(&self, [from, end]: [Prefix; 2], gives_up: impl Fn(u64) -> bool) -> Result<()> {
         self.sync()?;
-        self.verify(from, end)
+        let mut go_on = |offset, _: &[u8], _: &[u8]| match gives_up(end.bytes - offset) {
+            true => Err(Error::Cancelled),
+            false => Ok(true),
+        };
+        self.scan(from, end, &mut go_on).map(drop)
     }
 
-    /// Writes and settles what `source` has between two prefixes. `gives_up` is asked before each
-    /// piece, with the number of bytes that are left.
+    /// Writes and settles what `source` has between two prefixes.
     pub fn transcribe(
         &self,
         source: &dyn Source,
@@ -198,7 +202,7 @@ impl Files {
             }
             self.write(offset, pages, sums).map(|()| true)
         })?;
-        self.settle(from, end)
+        self.settle([from, end], gives_up)
     }
 
     /// Removes what the files hold past `bytes`, which no root may name.

@@ -293,7 +293,7 @@ impl Job {
         self.log.wait_for(self.root.name.event)?;
         let pages = std::mem::take(&mut self.pages);
         self.root.image.extend(&self.files, &pages)?;
-        (self.files).settle(self.open.image.end, self.root.image.end)?;
+        (self.files).settle([self.open.image.end, self.root.image.end], |_| false)?;
         if self.starts_image() {
             self.shelf.folder.sync()?;
         }

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use vere_noun::Lineage;
 
 use super::Survey;
-use super::copies::{Copies, Held};
-use super::image::{ENDINGS, Files, Image, Prefix, SIDES, Side, Source};
+use super::copies::{Copies, Held, sound_first};
+use super::image::{ENDINGS, Files, Image, Prefix, Side, Source};
 use super::root::{Name, Root};
 use super::survey::SMALL_BYTES;
 use crate::create::parent;
@@ -140,7 +140,9 @@ impl Shelf {
         let Some(open) = self.current().map(|(_, open)| open.clone()) else {
             return Ok(());
         };
-        let [first, second] = SIDES.map(|side| self.complete_copy(&open, side));
+        // A sound copy first, so that it is level when a damaged one is set aside.
+        let [first, second] =
+            sound_first(&open.copies.held()).map(|side| self.complete_copy(&open, side));
         self.retire();
         first.and(second)
     }

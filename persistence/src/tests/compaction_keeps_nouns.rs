@@ -88,7 +88,10 @@ fn every_part_is_kept_once() {
         let (_pier, mut ship, mut kernel) = started();
         let mut pool = Vec::new();
         churn(&kernel.heap, &mut pool, &mut Rng::with_seed(seed), 20_000);
-        kernel.root = kernel.heap.root(kernel.heap.list(pool.iter().step_by(2)));
+        // A long list merges only if every one of its cells does.
+        let [left, right] = [(); 2].map(|()| kernel.heap.list(0..20_000));
+        let some = kernel.heap.list(pool.iter().step_by(2));
+        kernel.root = kernel.heap.root((left, right, some));
         let (before, least) = (jam(&kernel), least_bytes(kernel.heap.get(&kernel.root)));
         let saved = kernel.compact(&mut ship.snapshots).unwrap();
         assert_eq!(saved.image_bytes, least.next_multiple_of(IMAGE_PAGE_BYTES));

@@ -95,10 +95,12 @@ fn a_state_of_many_budgets_is_made_read_compacted_and_replayed_within_one() {
     assert!(used.rusage.maxrss < 150 * MIB, "{}", used.rusage.maxrss);
 }
 
+/// `VERE_DEPTH=10000000` is the long form. The noun crate's own tests always go that deep.
 #[test]
-fn nouns_ten_million_deep_on_either_side_are_compared_saved_and_compacted() {
+fn deep_nouns_on_either_side_are_compared_saved_and_compacted() {
+    let depth = std::env::var("VERE_DEPTH").unwrap_or("1000000".into());
     let deep = |step: &str| {
-        format!("[9 2 [1 6 [5 [1 10.000.000] 0 7] [0 6] 9 2 [0 2] {step} 4 0 7] [1 0] 1 0]")
+        format!("[9 2 [1 6 [5 [1 {depth}] 0 7] [0 6] 9 2 [0 2] {step} 4 0 7] [1 0] 1 0]")
     };
     for deep in [deep("[[0 6] 1 0]"), deep("[[1 0] 0 6]")] {
         let home = home();

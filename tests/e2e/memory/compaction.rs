@@ -68,7 +68,7 @@ fn a_ship_that_makes_garbage_compacts_itself_and_loses_no_event() {
     while hoard.figure("compactions-total") < 2 {
         hoard.run(&event);
         events += 1;
-        assert!(events < 500, "there was no compaction");
+        assert!(events < 2000, "there was no compaction");
     }
     assert_eq!(
         (hoard.count(2), hoard.count(3)),

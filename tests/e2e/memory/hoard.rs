@@ -90,13 +90,12 @@ impl Hoard {
         self.receive().is_some_and(done)
     }
 
-    /// Whether the event was acknowledged.
+    /// Whether the event was acknowledged, and was not replaced by a `%crud`.
     pub fn try_run(&mut self, formula: &str) -> bool {
-        let event = self
-            .heap
-            .parse(&format!("[%ovum %a /hoard %run {formula}]"));
-        self.send(event.unwrap());
-        self.is_done()
+        let failures = self.figure("events-failed-total");
+        let event = format!("[%ovum %a /hoard %run {formula}]");
+        self.send(self.heap.parse(&event).unwrap());
+        self.is_done() && self.figure("events-failed-total") == failures
     }
 
     #[track_caller]

@@ -84,7 +84,7 @@ impl Copier {
         (self.writer, self.done_bytes) = (writer, 0);
     }
 
-    fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         match self.is_abandoned.load(Relaxed) {
             true => Err(Error::Cancelled),
             false => Ok(()),

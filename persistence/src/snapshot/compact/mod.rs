@@ -259,7 +259,7 @@ fn settle(copier: &mut Copier, root: &Root) -> Result<u64> {
     let noun = copier.sweep(root)?;
     let Writer { image, files, .. } = &copier.writer;
     if let Some(files) = files.as_ref().filter(|_| image.end != before) {
-        files.settle(before, image.end)?;
+        files.settle([before, image.end], |_| copier.check().is_err())?;
     }
     Ok(noun)
 }
