@@ -49,7 +49,9 @@ fn main() -> Result<()> {
         );
     }
     let peer = || env::var_os("VERE_PEER").context("set VERE_PEER to a C Vere 4.5 binary");
-    let peer = (asked != ["history"]).then(peer).transpose()?;
+    let is_alone = |name: &&str| ["history", "state"].contains(name);
+    let needs_peer = asked.is_empty() || !asked.iter().all(is_alone);
+    let peer = needs_peer.then(peer).transpose()?;
     if env::var_os(ISOLATED).is_none() {
         // C Vere reaches for the internet, so all of this runs where there is only loopback.
         let error = Command::new("unshare")

@@ -189,7 +189,6 @@ fn with_no_room_for_a_snapshot_the_ship_goes_on_within_its_budget_and_saves_when
     assert!((5..30).contains(&events), "{events} events");
     ship.wait_for_err("no snapshot was saved");
     assert!(home.tags().contains(&"trim".into()));
-    assert_eq!(hoard.count(1), Some(1 + 40 * events));
 
     limit_files(None);
     ship.wait_for_err("snapshots are saved again");

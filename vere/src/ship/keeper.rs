@@ -194,14 +194,19 @@ impl Keeper {
         !self.is_failing() || unsaved <= heap.budget_bytes() / 4
     }
 
-    /// Begins a snapshot of the present state, or unless it `may_seal`, of the one last sealed.
+    /// Begins a snapshot, unless the newest is as good.
     fn save(&mut self, state: &mut State, may_seal: bool) -> Result<(), Error> {
         self.next_snapshot = Instant::now() + self.snap_time;
-        let heap = state.kernel.heap();
-        let newest = self.snapshots.newest_of(heap);
+        let newest = self.snapshots.newest_of(state.kernel.heap());
         if newest.is_some_and(|saved| saved.event == state.event) && !state.is_cluttered() {
             return Ok(());
         }
+        self.begin(state, may_seal)
+    }
+
+    /// Begins a snapshot of the present state, or unless it `may_seal`, of the one last sealed.
+    fn begin(&mut self, state: &mut State, may_seal: bool) -> Result<(), Error> {
+        let heap = state.kernel.heap();
         let is_reused = |last: &Sealed| !may_seal && last.extent.bytes == heap.sealed_bytes();
         let sealed = self
             .last_sealed
@@ -245,7 +250,8 @@ impl Keeper {
 
     /// Compacts the state of a ship that is not running, and gives the new image's size.
     pub fn compact(&mut self, state: &mut State) -> Result<u64> {
-        self.save_and_wait(state)?;
+        // The caller may have dropped memos, which no event number shows.
+        self.begin(state, true)?;
         let compacted = self.snapshots.compact(state.kernel.heap());
         self.tell_of_chores(&crate::output::note);
         state.move_to(compacted?)?;
