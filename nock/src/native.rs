@@ -37,15 +37,24 @@ impl Function {
     /// The calls that need a [`Site`].
     pub fn site_axes(&self) -> impl Iterator<Item = u32> {
         self.insts.iter().filter_map(|(inst, _)| match inst {
-            Inst::Call { callee: Callee::Arm { axis, .. }, .. } => Some(*axis),
-            Inst::Call { callee: Callee::Formula { .. }, .. } => Some(0),
+            Inst::Call {
+                callee: Callee::Arm { axis, .. },
+                ..
+            } => Some(*axis),
+            Inst::Call {
+                callee: Callee::Formula { .. },
+                ..
+            } => Some(0),
             _ => None,
         })
     }
 
     /// How many of its instructions are a [`Inst::Register`].
     pub fn registers(&self) -> usize {
-        self.insts.iter().filter(|(inst, _)| matches!(inst, Inst::Register { .. })).count()
+        self.insts
+            .iter()
+            .filter(|(inst, _)| matches!(inst, Inst::Register { .. }))
+            .count()
     }
 }
 

@@ -156,7 +156,9 @@ impl Registry {
 
     /// Whether this very word is a registered core with no sample.
     pub(crate) fn is_library(&self, core: Noun<'_>) -> bool {
-        self.libraries.iter().any(|&id| self.registrations[id].noun == core.word())
+        self.libraries
+            .iter()
+            .any(|&id| self.registrations[id].noun == core.word())
     }
 
     /// The registrations that a `%fast` hint may have made of this battery, and whether the table
@@ -171,7 +173,10 @@ impl Registry {
                 && registration.parent.map(|parent| parent.0) == axis
         };
         let candidates = self.by_battery.get(&battery.mug()).into_iter().flatten();
-        (candidates.copied().filter(is_it).collect(), self.known_names.contains(name.as_str()))
+        (
+            candidates.copied().filter(is_it).collect(),
+            self.known_names.contains(name.as_str()),
+        )
     }
 
     /// For a gate whose context is a static core, that core.

@@ -30,7 +30,8 @@ struct Starts<'h> {
 impl<'h> Starts<'h> {
     #[inline]
     fn push(&mut self, position: u64, noun: Option<Noun<'h>>) {
-        self.groups.resize((position >> 8) as usize + 1, self.nouns.len());
+        self.groups
+            .resize((position >> 8) as usize + 1, self.nouns.len());
         self.low_bytes.push(position as u8);
         self.nouns.push(noun);
     }
@@ -38,7 +39,10 @@ impl<'h> Starts<'h> {
     fn get(&self, position: u64) -> Option<Noun<'h>> {
         let group = (position >> 8) as usize;
         let first = *self.groups.get(group)?;
-        let end = self.groups.get(group + 1).map_or(self.nouns.len(), |&end| end);
+        let end = self
+            .groups
+            .get(group + 1)
+            .map_or(self.nouns.len(), |&end| end);
         let index = self.low_bytes[first..end].binary_search(&(position as u8));
         self.nouns[first + index.ok()?]
     }

@@ -50,7 +50,10 @@ fn damaged(cause: &str) -> io::Error {
 
 impl Cache {
     pub fn new(folder: PathBuf, limit_bytes: u64) -> Cache {
-        Cache { folder, limit_bytes }
+        Cache {
+            folder,
+            limit_bytes,
+        }
     }
 
     /// The files with this extension, newest first, with their times and sizes.
@@ -68,7 +71,10 @@ impl Cache {
 
     /// The file of the last used entry whose name begins with `prefix`.
     pub fn find(&self, prefix: &str) -> Option<PathBuf> {
-        let is_it = |path: &PathBuf| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(prefix.as_bytes()));
+        let is_it = |path: &PathBuf| {
+            path.file_name()
+                .is_some_and(|name| name.as_encoded_bytes().starts_with(prefix.as_bytes()))
+        };
         self.files(ENTRY).into_iter().map(|file| file.2).find(is_it)
     }
 
@@ -77,8 +83,14 @@ impl Cache {
     pub fn read<'h>(&self, path: &Path, heap: &'h Heap) -> io::Result<Noun<'h>> {
         let read = || {
             let mut file = File::open(path)?;
-            let (length, mut header, mut sum) = (file.metadata()?.len(), [0; HEADER.len()], [0; SUM_BYTES as usize]);
-            let bytes = length.checked_sub(HEADER.len() as u64 + SUM_BYTES).ok_or_else(|| damaged("it is cut off"))?;
+            let (length, mut header, mut sum) = (
+                file.metadata()?.len(),
+                [0; HEADER.len()],
+                [0; SUM_BYTES as usize],
+            );
+            let bytes = length
+                .checked_sub(HEADER.len() as u64 + SUM_BYTES)
+                .ok_or_else(|| damaged("it is cut off"))?;
             file.read_exact(&mut header)?;
             file.read_exact_at(&mut sum, length - SUM_BYTES)?;
             if header != *HEADER {
@@ -88,7 +100,9 @@ impl Cache {
             heap.unpack(bytes, |parcel| {
                 file.read_exact(parcel)?;
                 let is_sound = XxHash3_64::oneshot(parcel) == u64::from_le_bytes(sum);
-                is_sound.then_some(()).ok_or_else(|| damaged("its checksum is wrong"))
+                is_sound
+                    .then_some(())
+                    .ok_or_else(|| damaged("its checksum is wrong"))
             })
         };
         read().inspect_err(|error| {
@@ -100,8 +114,13 @@ impl Cache {
 
     /// Adds an entry, whole or not at all, and drops others to stay within the limit.
     pub fn write(&self, name: &str, noun: Noun<'_>) -> io::Result<()> {
-        DirBuilder::new().recursive(true).mode(0o700).create(&self.folder)?;
-        let draft = self.folder.join(format!("{name}.{}.{DRAFT}", std::process::id()));
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(&self.folder)?;
+        let draft = self
+            .folder
+            .join(format!("{name}.{}.{DRAFT}", std::process::id()));
         let write = || {
             let mut file = File::create(&draft)?;
             file.write_all(HEADER)?;
@@ -125,7 +144,11 @@ impl Cache {
             is_excess
         };
         let drafts = self.files(DRAFT).into_iter().filter(|file| is_old(file.0));
-        for (.., path) in drafts.chain(self.files(ENTRY).into_iter().filter(|file| is_excess(file.1))) {
+        for (.., path) in drafts.chain(
+            self.files(ENTRY)
+                .into_iter()
+                .filter(|file| is_excess(file.1)),
+        ) {
             let _ = fs::remove_file(path);
         }
     }
@@ -143,7 +166,8 @@ mod tests {
         for (name, age) in [("a", 30), ("b", 20), ("c", 10)] {
             cache.write(name, noun).unwrap();
             let file = File::open(cache.find(name).unwrap()).unwrap();
-            file.set_modified(SystemTime::now() - Duration::from_secs(age)).unwrap();
+            file.set_modified(SystemTime::now() - Duration::from_secs(age))
+                .unwrap();
         }
         assert_eq!(cache.read(&cache.find("a").unwrap(), &heap).unwrap(), noun);
         cache.write("d", noun).unwrap();
@@ -156,7 +180,9 @@ mod tests {
     fn damage_anywhere_is_found_and_the_entry_deleted() {
         let (folder, heap) = (tempfile::tempdir().unwrap(), Heap::new(1 << 24).unwrap());
         let cache = Cache::new(folder.path().into(), 1 << 20);
-        cache.write("a", heap.parse("[1 [2 3] 0xffff.ffff.ffff.ffff]").unwrap()).unwrap();
+        cache
+            .write("a", heap.parse("[1 [2 3] 0xffff.ffff.ffff.ffff]").unwrap())
+            .unwrap();
         let path = cache.find("a").unwrap();
         let sound = fs::read(&path).unwrap();
         for position in 0..sound.len() {
@@ -164,7 +190,10 @@ mod tests {
             flipped[position] ^= 1;
             for bytes in [&flipped[..], &sound[..position]] {
                 fs::write(&path, bytes).unwrap();
-                assert_eq!(cache.read(&path, &heap).unwrap_err().kind(), io::ErrorKind::InvalidData);
+                assert_eq!(
+                    cache.read(&path, &heap).unwrap_err().kind(),
+                    io::ErrorKind::InvalidData
+                );
                 assert_eq!(cache.find("a"), None);
             }
         }

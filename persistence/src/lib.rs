@@ -34,6 +34,7 @@
 //! ```
 
 pub mod c_vere;
+mod cache;
 mod create;
 mod disk;
 mod envelope;
@@ -47,6 +48,8 @@ mod snapshot;
 mod tests;
 
 pub use c_vere::import;
+#[doc(hidden)]
+pub use cache::Cache;
 pub use create::Sealed;
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};

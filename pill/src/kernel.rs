@@ -82,8 +82,14 @@ impl Kernel {
     /// The noun to save in a snapshot: the kernel, its jets' registrations, and what `%memo`
     /// hints have asked to have remembered across events.
     pub fn snapshot(&self) -> Root {
+        self.snapshot_with(&self.core)
+    }
+
+    /// The same, with an earlier [`core`](Self::core) in place of the present one.
+    #[doc(hidden)]
+    pub fn snapshot_with(&self, core: &Root) -> Root {
         let registrations = self.machine.registrations();
-        let parts = (&self.core, registrations, &self.machine.memos());
+        let parts = (core, registrations, &self.machine.memos());
         self.heap().root((SNAPSHOT_TAG, SNAPSHOT_VERSION, parts))
     }
 

@@ -29,6 +29,7 @@ mod identity;
 mod inspect;
 mod kelvin;
 mod kernel;
+mod names;
 mod pill;
 mod prop;
 pub mod starter;
@@ -44,6 +45,8 @@ pub use identity::{Key, KeyError};
 pub use inspect::{Desk, Summary, inspect};
 pub use kelvin::{Downgrade, KELVINS, Kelvins, check_wend, wyrd};
 pub use kernel::{Kernel, Outcome, RestoreError, crud};
+#[doc(hidden)]
+pub use names::{arm_names, source_place};
 pub use pill::Pill;
 pub use prop::{Prop, PropError};
 pub use tank::wash;

@@ -19,7 +19,13 @@ type Arm<'h> = (String, u64, Noun<'h>);
 
 fn text(atom: Noun<'_>) -> Option<String> {
     let bytes = atom.atom().ok()?.bytes();
-    (bytes.len() <= NAME_BYTES).then(|| if bytes.is_empty() { "$".into() } else { printable(&bytes) })
+    (bytes.len() <= NAME_BYTES).then(|| {
+        if bytes.is_empty() {
+            "$".into()
+        } else {
+            printable(&bytes)
+        }
+    })
 }
 
 /// The items of a map, each with its axis in a tree laid out as batteries are.
@@ -34,7 +40,14 @@ fn layout(map: Noun<'_>, axis: u64) -> Option<Vec<(Noun<'_>, u64)>> {
             (false, true) => trees.push((left, rest)),
             (false, false) => trees.extend([(left, rest * 2), (right, rest * 2 + 1)]),
         }
-        items.push((item, if left.is_zero() && right.is_zero() { axis } else { axis * 2 }));
+        items.push((
+            item,
+            if left.is_zero() && right.is_zero() {
+                axis
+            } else {
+                axis * 2
+            },
+        ));
     }
     Some(items)
 }
@@ -46,7 +59,11 @@ fn arms(chapters: Noun<'_>) -> Option<Vec<Arm<'_>>> {
         let (name, tome) = chapter.cell().ok()?;
         text(name)?;
         let has_documentation = tome.head().ok()?.is_zero();
-        let map = if has_documentation { tome.tail().ok()? } else { tome };
+        let map = if has_documentation {
+            tome.tail().ok()?
+        } else {
+            tome
+        };
         for (arm, axis) in layout(map, axis)? {
             arms.push((text(arm.head().ok()?)?, axis, arm.tail().ok()?));
         }
@@ -81,10 +98,20 @@ fn cores(source: Noun<'_>) -> Vec<Vec<Arm<'_>>> {
 fn with_first_arm(rune: Noun<'_>) -> Option<Vec<Arm<'_>>> {
     let (heap, (body, chapters)) = (rune.heap(), rune.cell().ok()?);
     let (chapter, branches) = chapters.cell().ok()?;
-    let (name, tome) = chapter.cell().ok().filter(|_| branches == heap.cell(0, 0))?;
-    let old = tome.cell().ok().filter(|(documentation, _)| documentation.is_zero());
+    let (name, tome) = chapter
+        .cell()
+        .ok()
+        .filter(|_| branches == heap.cell(0, 0))?;
+    let old = tome
+        .cell()
+        .ok()
+        .filter(|(documentation, _)| documentation.is_zero());
     let map = put_first(old.map_or(tome, |(_, map)| map), heap.cell(0, body), 64)?;
-    let tome = if old.is_some() { heap.cell(0, map) } else { map };
+    let tome = if old.is_some() {
+        heap.cell(0, map)
+    } else {
+        map
+    };
     arms(heap.noun(((name, tome), 0, 0)))
 }
 
@@ -98,7 +125,11 @@ fn put_first<'h>(map: Noun<'h>, item: Noun<'h>, depth: u32) -> Option<Noun<'h>> 
     let mug = |item: Noun<'_>| item.head().map_or(0, Noun::mug);
     let rank = |item: Noun<'_>| heap.noun(u64::from(mug(item))).mug();
     let goes_left = mug(item) < mug(here);
-    let branch = put_first(if goes_left { left } else { right }, item, depth.checked_sub(1)?)?;
+    let branch = put_first(
+        if goes_left { left } else { right },
+        item,
+        depth.checked_sub(1)?,
+    )?;
     let [top, inner_left, inner_right] = branch.tuple().ok()?;
     Some(match (goes_left, rank(here) < rank(top)) {
         (true, true) => heap.noun((here, branch, right)),
@@ -126,7 +157,13 @@ fn constants(formula: Noun<'_>) -> Vec<Noun<'_>> {
             Ok(6) => &[15, 14, 6],
             Ok(9) => &[7],
             Ok(10) => &[7, 13],
-            Ok(11) if part.at(12).is_ok_and(|tag| tag.is("spot") || tag.is("fast")) => &[7],
+            Ok(11)
+                if part
+                    .at(12)
+                    .is_ok_and(|tag| tag.is("spot") || tag.is("fast")) =>
+            {
+                &[7]
+            }
             Ok(11) => &[7, 13],
             Ok(_) => &[],
         };
@@ -137,9 +174,12 @@ fn constants(formula: Noun<'_>) -> Vec<Noun<'_>> {
 
 /// Whether a battery is laid out for these arms. Few arms are a pair of formulas.
 fn fits(battery: Noun<'_>, arms: &[Arm<'_>]) -> bool {
-    let operators = arms.iter().map(|arm| battery.at(arm.1).and_then(Noun::head));
+    let operators = arms
+        .iter()
+        .map(|arm| battery.at(arm.1).and_then(Noun::head));
     let operators: Result<Vec<Noun<'_>>, _> = operators.collect();
-    operators.is_ok_and(|all| all.iter().filter(|operator| operator.is_cell()).count() * 4 <= all.len())
+    operators
+        .is_ok_and(|all| all.iter().filter(|operator| operator.is_cell()).count() * 4 <= all.len())
 }
 
 #[derive(Default)]
@@ -159,7 +199,8 @@ impl<'h> Names<'h> {
                 (_, "") => name,
                 _ => format!("{name}:{outer}"),
             };
-            self.waiting.extend(battery.at(axis).map(|formula| (name, formula, source)));
+            self.waiting
+                .extend(battery.at(axis).map(|formula| (name, formula, source)));
         }
     }
 
@@ -176,8 +217,14 @@ impl<'h> Names<'h> {
                     self.by_mug.insert(formula.mug(), name.clone());
                 }
                 for constant in constants(formula) {
-                    let fitting = cores.iter().enumerate().filter(|core| fits(constant, core.1));
-                    match fitting.min_by_key(|core| usize::MAX - core.1.len()).map(|core| core.0) {
+                    let fitting = cores
+                        .iter()
+                        .enumerate()
+                        .filter(|core| fits(constant, core.1));
+                    match fitting
+                        .min_by_key(|core| usize::MAX - core.1.len())
+                        .map(|core| core.0)
+                    {
                         Some(index) => self.add_core(constant, cores.remove(index), &name),
                         None => formulas.push(constant),
                     }
@@ -197,9 +244,12 @@ impl<'h> Names<'h> {
             if head.is("core")
                 && let Ok([_, _, _, known, chapters]) = tail.tuple()
                 && let Ok((mask, battery)) = known.cell()
-                && mask.cell().is_ok_and(|(tag, blocks)| tag.is("full") && blocks.is_zero())
+                && mask
+                    .cell()
+                    .is_ok_and(|(tag, blocks)| tag.is("full") && blocks.is_zero())
                 && batteries.insert(battery.mug())
-                && let Some(arms) = arms(chapters).filter(|arms| arms.iter().any(|arm| arm.0 != "$"))
+                && let Some(arms) =
+                    arms(chapters).filter(|arms| arms.iter().any(|arm| arm.0 != "$"))
             {
                 self.add_core(battery, arms, "");
             }
@@ -212,7 +262,10 @@ impl<'h> Names<'h> {
 /// formulas have one name, and two small cores in one arm may be taken for each other.
 pub fn arm_names(machine: &Machine, kernel: Option<Noun<'_>>) -> HashMap<u32, String> {
     let heap = machine.heap();
-    let (compilations, memos) = (heap.get(&machine.compilations()), heap.get(&machine.memos()));
+    let (compilations, memos) = (
+        heap.get(&machine.compilations()),
+        heap.get(&machine.memos()),
+    );
     let mut names = Names::default();
     // For `+mint`, a key is `[tag subject [goal source] battery]` and a product `[type formula]`.
     for entry in compilations.items().flatten() {
@@ -224,7 +277,11 @@ pub fn arm_names(machine: &Machine, kernel: Option<Noun<'_>>) -> HashMap<u32, St
     names.add_waiting();
     for registration in machine.registrations().items().flatten() {
         if let Ok([name, _, core, _]) = registration.tuple() {
-            names.waiting.extend(text(name).zip(core.head().ok()).map(|(name, battery)| (name, battery, heap.noun(0))));
+            names.waiting.extend(
+                text(name)
+                    .zip(core.head().ok())
+                    .map(|(name, battery)| (name, battery, heap.noun(0))),
+            );
         }
     }
     let from_types = std::mem::take(&mut names.by_mug);
@@ -238,8 +295,16 @@ pub fn source_place(mut formula: Noun<'_>) -> Option<String> {
     for _ in 0..SPOT_STEPS {
         if formula.head().ok()?.u64() == Ok(11) && formula.at(12).is_ok_and(|tag| tag.is("spot")) {
             let (path, span) = formula.at(27).ok()?.cell().ok()?;
-            let knots: Vec<String> = path.items().take(16).map(|knot| text(knot.ok()?)).collect::<Option<_>>()?;
-            return Some(format!("/{}:{}", knots.join("/"), span.at(4).ok()?.u64().ok()?));
+            let knots: Vec<String> = path
+                .items()
+                .take(16)
+                .map(|knot| text(knot.ok()?))
+                .collect::<Option<_>>()?;
+            return Some(format!(
+                "/{}:{}",
+                knots.join("/"),
+                span.at(4).ok()?.u64().ok()?
+            ));
         }
         formula = formula.at(7).ok()?;
     }

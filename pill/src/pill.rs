@@ -83,6 +83,11 @@ impl Pill {
         })
     }
 
+    /// Whether it is a `%cash` pill.
+    pub fn has_cache(&self) -> bool {
+        self.cache.is_some()
+    }
+
     /// The name that the pill gives its format: `ivory`, `brass`, `solid` or another.
     pub fn format(&self) -> &str {
         &self.name

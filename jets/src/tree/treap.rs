@@ -91,7 +91,10 @@ impl<'h> Node<'h> {
     pub(crate) fn with_branch(self, order: Ordering, branch: Noun<'h>) -> Noun<'h> {
         // Hashes send keys left and right at random, which the processor cannot foresee.
         let left = select_unpredictable(order.is_lt(), branch, self.left);
-        self.with(left, select_unpredictable(order.is_lt(), self.right, branch))
+        self.with(
+            left,
+            select_unpredictable(order.is_lt(), self.right, branch),
+        )
     }
 
     /// The node with the branch for `order` alone.

@@ -30,14 +30,19 @@ impl Emitter<'_, '_> {
     }
 
     fn through_site(&mut self, subject: Value, key: Value) -> (Target, Vec<Value>) {
-        let site = self.out.word((self.unit.job.sites + size_of::<Site>() * self.unit.sites) as u64);
+        let site = self
+            .out
+            .word((self.unit.job.sites + size_of::<Site>() * self.unit.sites) as u64);
         self.unit.sites += 1;
         let known = self.out.load(site, offset_of!(Site, key) as i32);
         let entry = self.out.load(site, offset_of!(Site, entry) as i32);
         let otherwise = self.out.plus(site, offset_of!(Site, otherwise) as u64);
         let is_known = self.out.builder.ins().icmp(IntCC::Equal, known, key);
         let entry = self.out.builder.ins().select(is_known, entry, otherwise);
-        (Target::Code(self.out.load(entry, ENTRY_CODE_OFFSET)), vec![subject, entry, key])
+        (
+            Target::Code(self.out.load(entry, ENTRY_CODE_OFFSET)),
+            vec![subject, entry, key],
+        )
     }
 
     fn prepare(&mut self, callee: Callee, scope: ScopeId) -> Result<(Target, Vec<Value>), String> {
@@ -54,14 +59,30 @@ impl Emitter<'_, '_> {
             Callee::Function { index, arguments } => {
                 let given = &self.function.arguments[arguments as usize];
                 let needed = self.unit.liveness[index as usize].parameters.iter();
-                let values = needed.map(|&parameter| self.get(given[usize::from(parameter)])).collect();
+                let values = needed
+                    .map(|&parameter| self.get(given[usize::from(parameter)]))
+                    .collect();
                 (Target::Sibling(self.out.siblings[index as usize]), values)
             }
-            Callee::Jet { jet, core } => {
-                (Target::Service(services.jet), vec![self.unit_address(), self.out.word(jet.into()), self.get(core)])
-            }
-            Callee::Gate { jet, sample, context } => {
-                let values = vec![self.unit_address(), self.out.word(jet.into()), self.get(sample), self.get(context)];
+            Callee::Jet { jet, core } => (
+                Target::Service(services.jet),
+                vec![
+                    self.unit_address(),
+                    self.out.word(jet.into()),
+                    self.get(core),
+                ],
+            ),
+            Callee::Gate {
+                jet,
+                sample,
+                context,
+            } => {
+                let values = vec![
+                    self.unit_address(),
+                    self.out.word(jet.into()),
+                    self.get(sample),
+                    self.get(context),
+                ];
                 (Target::Service(services.gate), values)
             }
             Callee::Slam { .. } => return Err("a slam is only for bytecode".into()),
@@ -69,7 +90,13 @@ impl Emitter<'_, '_> {
     }
 
     /// A call that returns here. Its product is to go in `to`.
-    pub(crate) fn call(&mut self, callee: Callee, to: Option<Reg>, scope: ScopeId, position: usize) -> Result<Value, String> {
+    pub(crate) fn call(
+        &mut self,
+        callee: Callee,
+        to: Option<Reg>,
+        scope: ScopeId,
+        position: usize,
+    ) -> Result<Value, String> {
         let crash = self.crash(scope, false);
         let (target, mut arguments) = self.prepare(callee, scope)?;
         let later = self.liveness.after[position].iter().copied();
@@ -85,18 +112,32 @@ impl Emitter<'_, '_> {
         };
         let (unsettled, join) = (self.out.cold_block(0), self.out.block(1));
         let is_product = self.out.compare(IntCC::UnsignedLessThan, result, PENDING.0);
-        self.out.choose(is_product, &Edge::new(join, &[result]), &unsettled.into());
+        self.out
+            .choose(is_product, &Edge::new(join, &[result]), &unsettled.into());
         self.out.begin(unsettled);
         // Worked out again, so that it need not be kept across the call.
-        let frame = self.out.plus(self.frame, slot_offset(self.path.slots.len() + 1) as u64);
-        let product = self.out.service(self.unit.layout.services.settle, &[frame, result]);
-        let is_product = self.out.compare(IntCC::UnsignedLessThan, product, PENDING.0);
-        self.out.choose(is_product, &Edge::new(join, &[product]), &crash);
+        let frame = self
+            .out
+            .plus(self.frame, slot_offset(self.path.slots.len() + 1) as u64);
+        let product = self
+            .out
+            .service(self.unit.layout.services.settle, &[frame, result]);
+        let is_product = self
+            .out
+            .compare(IntCC::UnsignedLessThan, product, PENDING.0);
+        self.out
+            .choose(is_product, &Edge::new(join, &[product]), &crash);
         Ok(self.out.begin(join)[0])
     }
 
-    pub(crate) fn tail_call(&mut self, callee: Callee, scope: ScopeId, position: usize) -> Result<(), String> {
-        let is_loop = matches!(callee, Callee::Function { index, .. } if index as usize == self.index);
+    pub(crate) fn tail_call(
+        &mut self,
+        callee: Callee,
+        scope: ScopeId,
+        position: usize,
+    ) -> Result<(), String> {
+        let is_loop =
+            matches!(callee, Callee::Function { index, .. } if index as usize == self.index);
         if self.first_frame.is_some() && !is_loop {
             // If the callee crashes, this function has the frames of its turns to add.
             let product = self.call(callee, None, scope, position)?;
@@ -114,7 +155,9 @@ impl Emitter<'_, '_> {
         match target {
             _ if is_loop => self.out.jump(&Edge::new(self.head, &arguments)),
             Target::Code(address) => self.out.tail_call(address, &arguments),
-            Target::Sibling(function) => _ = self.out.builder.ins().return_call(function, &arguments),
+            Target::Sibling(function) => {
+                _ = self.out.builder.ins().return_call(function, &arguments)
+            }
             Target::Service(_) => return Err("a jet is never called in tail position".into()),
         }
         Ok(())

@@ -31,7 +31,8 @@ impl Emitter<'_, '_> {
     }
 
     fn is_cell(&mut self, noun: Value) -> Value {
-        self.out.compare(IntCC::SignedLessThan, noun, FIRST_NON_CELL)
+        self.out
+            .compare(IntCC::SignedLessThan, noun, FIRST_NON_CELL)
     }
 
     /// The heap has a margin past its limit for what a function makes between two safe points.
@@ -39,10 +40,18 @@ impl Emitter<'_, '_> {
         let mut batch = self.batch.take().unwrap_or_else(|| {
             let top = self.out.field(self.unit.layout.heap_top_offset);
             let first_word = self.out.plus(top, Word::cell_at(0).0);
-            Batch { top, first_word, first_address: self.address(first_word), bytes: 0 }
+            Batch {
+                top,
+                first_word,
+                first_address: self.address(first_word),
+                bytes: 0,
+            }
         });
         let (no_mug, offset) = (self.out.builder.ins().iconst(I32, 0), batch.bytes as i32);
-        self.out.builder.ins().store(MEMORY, no_mug, batch.first_address, offset);
+        self.out
+            .builder
+            .ins()
+            .store(MEMORY, no_mug, batch.first_address, offset);
         for (half, field) in halves.into_iter().zip(HALVES) {
             self.out.store(half, batch.first_address, offset + field);
         }
@@ -72,7 +81,9 @@ impl Emitter<'_, '_> {
                 self.out.leave(is_cell, false, crash);
             }
             let address = self.out.builder.ins().iadd(cells, noun);
-            noun = self.out.load(address, HALVES[(axis >> (steps - 1 - step) & 1) as usize]);
+            noun = self
+                .out
+                .load(address, HALVES[(axis >> (steps - 1 - step) & 1) as usize]);
         }
         self.path.cells.insert(from);
         noun
@@ -83,7 +94,9 @@ impl Emitter<'_, '_> {
         let mut address = self.address(noun);
         if !self.path.cells.contains(&from) {
             let is_cell = self.is_cell(noun);
-            let untagged = self.out.word(std::ptr::from_ref(&UNTAGGED) as u64 - HALVES[0] as u64);
+            let untagged = self
+                .out
+                .word(std::ptr::from_ref(&UNTAGGED) as u64 - HALVES[0] as u64);
             address = self.out.builder.ins().select(is_cell, address, untagged);
         }
         let tag = self.out.load(address, HALVES[0]);
@@ -93,7 +106,9 @@ impl Emitter<'_, '_> {
 
     pub(crate) fn cell_loobean(&mut self, reg: Reg) -> Value {
         let noun = self.get(reg);
-        let is_atom = self.out.compare(IntCC::SignedGreaterThanOrEqual, noun, FIRST_NON_CELL);
+        let is_atom = self
+            .out
+            .compare(IntCC::SignedGreaterThanOrEqual, noun, FIRST_NON_CELL);
         self.out.builder.ins().uextend(I64, is_atom)
     }
 
@@ -101,10 +116,15 @@ impl Emitter<'_, '_> {
         let is_same = self.out.builder.ins().icmp(IntCC::Equal, left, right);
         self.out.leave(is_same, true, yes);
         let both = self.out.builder.ins().band(left, right);
-        let (are_allocated, slow) = (self.out.compare(IntCC::SignedLessThan, both, 0), self.out.cold_block(0));
+        let (are_allocated, slow) = (
+            self.out.compare(IntCC::SignedLessThan, both, 0),
+            self.out.cold_block(0),
+        );
         self.out.choose(are_allocated, &slow.into(), no);
         self.out.begin(slow);
-        let differ = self.out.service(self.unit.layout.services.equal, &[left, right]);
+        let differ = self
+            .out
+            .service(self.unit.layout.services.equal, &[left, right]);
         self.out.choose(differ, no, yes);
     }
 
@@ -116,7 +136,12 @@ impl Emitter<'_, '_> {
     }
 
     pub(crate) fn branch(&mut self, test: Test, when: bool, target: Label, scope: ScopeId) {
-        let (Test::Yes(reg) | Test::Cell(reg) | Test::Equal(reg, _) | Test::Is(reg, _) | Test::Tagged(reg, _) | Test::Same(reg, _)) = test;
+        let (Test::Yes(reg)
+        | Test::Cell(reg)
+        | Test::Equal(reg, _)
+        | Test::Is(reg, _)
+        | Test::Tagged(reg, _)
+        | Test::Same(reg, _)) = test;
         let noun = self.get(reg);
         // What is a cell if the test passes.
         let cell = match test {
@@ -126,12 +151,18 @@ impl Emitter<'_, '_> {
         };
         let other = match test {
             Test::Equal(_, other) => Some(self.get(other)),
-            Test::Is(_, other) | Test::Same(_, other) | Test::Tagged(_, other) => Some(self.constant(other)),
+            Test::Is(_, other) | Test::Same(_, other) | Test::Tagged(_, other) => {
+                Some(self.constant(other))
+            }
             _ => None,
         };
         let crash = matches!(test, Test::Yes(_)).then(|| self.crash(scope, true));
         let (taken, next) = (self.edge(target, cell.filter(|_| when)), self.out.block(0));
-        let (yes, no) = if when { (taken, next.into()) } else { (next.into(), taken) };
+        let (yes, no) = if when {
+            (taken, next.into())
+        } else {
+            (next.into(), taken)
+        };
         match (test, other, crash) {
             (Test::Yes(_), _, Some(crash)) => {
                 self.out.leave(noun, false, &yes);
@@ -139,7 +170,9 @@ impl Emitter<'_, '_> {
                 self.out.choose(is_no, &no, &crash);
             }
             (Test::Equal(..), Some(other), _) => self.equal(noun, other, &yes, &no),
-            (Test::Is(_, constant), Some(other), _) if !constant.is_direct() => self.equal(noun, other, &yes, &no),
+            (Test::Is(_, constant), Some(other), _) if !constant.is_direct() => {
+                self.equal(noun, other, &yes, &no)
+            }
             (Test::Tagged(..), Some(tag), _) => {
                 let is_cell = self.is_cell(noun);
                 self.out.leave(is_cell, false, &no);

@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, SigRef, Signature, Value};
+use cranelift_codegen::ir::{
+    AbiParam, Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, SigRef, Signature, Value,
+};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
@@ -30,7 +32,10 @@ impl Drop for Memory {
     #[allow(unsafe_code)]
     fn drop(&mut self) {
         // SAFETY: the machine drops a unit only when none of its code is running or can be entered.
-        self.0.take().into_iter().for_each(|module| unsafe { module.free_memory() });
+        self.0
+            .take()
+            .into_iter()
+            .for_each(|module| unsafe { module.free_memory() });
     }
 }
 
@@ -51,10 +56,15 @@ pub(crate) struct Code<'s> {
 
 impl<'s> Code<'s> {
     pub(crate) fn new(isa: OwnedTargetIsa, scratch: &'s mut Scratch) -> Result<Code<'s>, String> {
-        let arena = ArenaMemoryProvider::new_with_size(ARENA_BYTES).map_err(|error| error.to_string())?;
+        let arena =
+            ArenaMemoryProvider::new_with_size(ARENA_BYTES).map_err(|error| error.to_string())?;
         let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
         builder.memory_provider(Box::new(arena));
-        Ok(Code { module: JITModule::new(builder), scratch, bytes: 0 })
+        Ok(Code {
+            module: JITModule::new(builder),
+            scratch,
+            bytes: 0,
+        })
     }
 
     /// A function that only machine code calls, or with `is_for_rust`, one that only Rust does.
@@ -63,7 +73,9 @@ impl<'s> Code<'s> {
             true => self.module.isa().default_call_conv(),
             false => CallConv::Tail,
         };
-        let declared = self.module.declare_anonymous_function(&signature(convention, words));
+        let declared = self
+            .module
+            .declare_anonymous_function(&signature(convention, words));
         declared.map_err(|error| error.to_string())
     }
 
@@ -76,7 +88,12 @@ impl<'s> Code<'s> {
     ) -> Result<(), String> {
         let Scratch(context, building) = self.scratch;
         context.clear();
-        context.func.signature = self.module.declarations().get_function_decl(id).signature.clone();
+        context.func.signature = self
+            .module
+            .declarations()
+            .get_function_decl(id)
+            .signature
+            .clone();
         let import = |&id: &FuncId| self.module.declare_func_in_func(id, &mut context.func);
         let mut writer = Writer {
             siblings: siblings.iter().map(import).collect(),
@@ -85,7 +102,9 @@ impl<'s> Code<'s> {
             signatures: HashMap::new(),
         };
         let first = writer.builder.create_block();
-        writer.builder.append_block_params_for_function_params(first);
+        writer
+            .builder
+            .append_block_params_for_function_params(first);
         let parameters = writer.begin(first);
         if let Err(error) = write(&mut writer, &parameters) {
             *building = FunctionBuilderContext::new();
@@ -93,16 +112,29 @@ impl<'s> Code<'s> {
         }
         writer.builder.seal_all_blocks();
         writer.builder.finalize(self.module.target_config());
-        self.module.define_function(id, context).map_err(|error| format!("{error:?}"))?;
-        self.bytes += context.compiled_code().map_or(0, |code| code.code_buffer().len());
+        self.module
+            .define_function(id, context)
+            .map_err(|error| format!("{error:?}"))?;
+        self.bytes += context
+            .compiled_code()
+            .map_or(0, |code| code.code_buffer().len());
         Ok(())
     }
 
     /// Makes it executable, and gives the addresses of these functions and the memory it takes.
-    pub(crate) fn finish<const N: usize>(mut self, ids: [FuncId; N]) -> Result<([usize; N], usize, Memory), String> {
-        self.module.finalize_definitions().map_err(|error| error.to_string())?;
+    pub(crate) fn finish<const N: usize>(
+        mut self,
+        ids: [FuncId; N],
+    ) -> Result<([usize; N], usize, Memory), String> {
+        self.module
+            .finalize_definitions()
+            .map_err(|error| error.to_string())?;
         let addresses = ids.map(|id| self.module.get_finalized_function(id) as usize);
-        Ok((addresses, self.bytes.next_multiple_of(PAGE_BYTES), Memory(Some(self.module))))
+        Ok((
+            addresses,
+            self.bytes.next_multiple_of(PAGE_BYTES),
+            Memory(Some(self.module)),
+        ))
     }
 }
 
@@ -200,7 +232,9 @@ impl Writer<'_> {
     }
 
     pub(crate) fn choose(&mut self, condition: Value, yes: &Edge, no: &Edge) {
-        self.builder.ins().brif(condition, yes.0, &yes.1, no.0, &no.1);
+        self.builder
+            .ins()
+            .brif(condition, yes.0, &yes.1, no.0, &no.1);
     }
 
     /// Takes the edge if the condition is `when`, and otherwise goes on.
@@ -219,26 +253,40 @@ impl Writer<'_> {
 
     fn signature(&mut self, convention: CallConv, words: usize) -> SigRef {
         let import = || self.builder.import_signature(signature(convention, words));
-        *self.signatures.entry((convention, words)).or_insert_with(import)
+        *self
+            .signatures
+            .entry((convention, words))
+            .or_insert_with(import)
     }
 
     /// Calls one of the machine's services.
     pub(crate) fn service(&mut self, address: usize, arguments: &[Value]) -> Value {
         let arguments = [&[self.machine()], arguments].concat();
-        let (signature, address) = (self.signature(self.convention, arguments.len()), self.word(address as u64));
-        let call = self.builder.ins().call_indirect(signature, address, &arguments);
+        let (signature, address) = (
+            self.signature(self.convention, arguments.len()),
+            self.word(address as u64),
+        );
+        let call = self
+            .builder
+            .ins()
+            .call_indirect(signature, address, &arguments);
         self.builder.inst_results(call)[0]
     }
 
     /// Calls machine code.
     pub(crate) fn call(&mut self, address: Value, arguments: &[Value]) -> Value {
         let signature = self.signature(CallConv::Tail, arguments.len());
-        let call = self.builder.ins().call_indirect(signature, address, arguments);
+        let call = self
+            .builder
+            .ins()
+            .call_indirect(signature, address, arguments);
         self.builder.inst_results(call)[0]
     }
 
     pub(crate) fn tail_call(&mut self, address: Value, arguments: &[Value]) {
         let signature = self.signature(CallConv::Tail, arguments.len());
-        self.builder.ins().return_call_indirect(signature, address, arguments);
+        self.builder
+            .ins()
+            .return_call_indirect(signature, address, arguments);
     }
 }

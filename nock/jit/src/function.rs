@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use vere_nock::native::{CRASHED, Callee, Compiled, Function, Inst, Job, Layout, PENDING, Reg, ScopeId, Stop};
+use vere_nock::native::{
+    CRASHED, Callee, Compiled, Function, Inst, Job, Layout, PENDING, Reg, ScopeId, Stop,
+};
 use vere_noun::raw::Word;
 
 use crate::cells::Batch;
@@ -44,11 +46,18 @@ pub(crate) fn compile(mut code: Code<'_>, layout: &Layout, job: &Job) -> Result<
     };
     for (index, function) in job.functions.iter().enumerate() {
         if !function.insts.is_empty() {
-            code.define(ids[index], &ids, |out, given| write(out, &mut unit, index, given))?;
+            code.define(ids[index], &ids, |out, given| {
+                write(out, &mut unit, index, given)
+            })?;
         }
     }
     let ([entry], bytes, memory) = code.finish([ids[0]])?;
-    Ok(Compiled { entry, stops: unit.stops, bytes, memory: Box::new(memory) })
+    Ok(Compiled {
+        entry,
+        stops: unit.stops,
+        bytes,
+        memory: Box::new(memory),
+    })
 }
 
 pub(crate) struct Emitter<'e, 'f> {
@@ -71,14 +80,25 @@ pub(crate) struct Emitter<'e, 'f> {
     pub(crate) exit: Block,
 }
 
-fn write<'u>(out: &mut Writer<'_>, unit: &mut Unit<'u>, index: usize, given: &[Value]) -> Result<(), String> {
+fn write<'u>(
+    out: &mut Writer<'_>,
+    unit: &mut Unit<'u>,
+    index: usize,
+    given: &[Value],
+) -> Result<(), String> {
     let (function, liveness) = (&unit.job.functions[index], &unit.liveness[index]);
-    let is_turn = |(inst, scope): &(Inst, ScopeId)| matches!(inst, Inst::Call { top: None, .. }) && *scope != 0;
+    let is_turn = |(inst, scope): &(Inst, ScopeId)| {
+        matches!(inst, Inst::Call { top: None, .. }) && *scope != 0
+    };
     let given = &given[..1 + liveness.parameters.len()];
     let (head, exit) = (out.block(given.len()), out.cold_block(1));
     out.jump(&Edge::new(head, given));
     let at_head = out.begin(head);
-    let taken = Unit { stops: std::mem::take(&mut unit.stops), numbers: HashMap::new(), ..*unit };
+    let taken = Unit {
+        stops: std::mem::take(&mut unit.stops),
+        numbers: HashMap::new(),
+        ..*unit
+    };
     let mut emitter = Emitter {
         out,
         unit: taken,
@@ -103,7 +123,12 @@ fn write<'u>(out: &mut Writer<'_>, unit: &mut Unit<'u>, index: usize, given: &[V
         is_reached = !live::ends_path(inst);
     }
     emitter.ways_out();
-    let Unit { stops, sites, registrations, .. } = emitter.unit;
+    let Unit {
+        stops,
+        sites,
+        registrations,
+        ..
+    } = emitter.unit;
     (unit.stops, unit.sites, unit.registrations) = (stops, sites, registrations);
     Ok(())
 }
@@ -112,7 +137,9 @@ impl Emitter<'_, '_> {
     pub(crate) fn constant(&mut self, noun: Word) -> Value {
         match noun.is_direct() {
             true => self.out.word(noun.0),
-            false => self.out.load_at(self.unit.job.constants + 8 * noun.offset() as usize),
+            false => self
+                .out
+                .load_at(self.unit.job.constants + 8 * noun.offset() as usize),
         }
     }
 
@@ -121,7 +148,14 @@ impl Emitter<'_, '_> {
     }
 
     fn number(&mut self, scope: ScopeId, slots: Vec<(Reg, u16)>) -> usize {
-        let (stop, stops) = (Stop { function: self.index, scope, slots }, &mut self.unit.stops);
+        let (stop, stops) = (
+            Stop {
+                function: self.index,
+                scope,
+                slots,
+            },
+            &mut self.unit.stops,
+        );
         *self.unit.numbers.entry(stop).or_insert_with_key(|stop| {
             stops.push(stop.clone());
             stops.len() - 1
@@ -131,14 +165,20 @@ impl Emitter<'_, '_> {
     /// Saves what the scope's frames are made from, and numbers the place.
     pub(crate) fn stop(&mut self, scope: ScopeId) -> usize {
         let clues = &self.function.clues[scope as usize];
-        let slots = clues.iter().map(|&reg| (reg, self.save(reg) as u16)).collect();
+        let slots = clues
+            .iter()
+            .map(|&reg| (reg, self.save(reg) as u16))
+            .collect();
         self.number(scope, slots)
     }
 
     /// The way to a crash in a scope: one that `starts` there, or one that a callee has begun.
     pub(crate) fn crash(&mut self, scope: ScopeId, starts: bool) -> Edge {
         let stop = self.stop(scope);
-        let known = self.crashes.iter().find(|crash| (crash.0, crash.1) == (stop, starts));
+        let known = self
+            .crashes
+            .iter()
+            .find(|crash| (crash.0, crash.1) == (stop, starts));
         let block = known.map(|crash| crash.2).unwrap_or_else(|| {
             let block = self.out.cold_block(0);
             self.crashes.push((stop, starts, block));
@@ -149,8 +189,14 @@ impl Emitter<'_, '_> {
 
     /// Whether the heap has reached its limit, which an interrupt lowers.
     fn is_heap_due(&mut self) -> Value {
-        let (top, limit) = (self.out.field(self.unit.layout.heap_top_offset), self.out.load_at(self.unit.layout.heap_limit));
-        self.out.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, top, limit)
+        let (top, limit) = (
+            self.out.field(self.unit.layout.heap_top_offset),
+            self.out.load_at(self.unit.layout.heap_limit),
+        );
+        self.out
+            .builder
+            .ins()
+            .icmp(IntCC::UnsignedGreaterThanOrEqual, top, limit)
     }
 
     /// The safe point at the start of the function, and of each turn of its loop.
@@ -159,35 +205,62 @@ impl Emitter<'_, '_> {
         let (slow, body) = (self.out.cold_block(0), self.out.block(parameters.len()));
         let nests = self.first_frame.is_some()
             || self.function.insts.iter().any(|(inst, _)| match inst {
-                Inst::Call { callee: Callee::Gate { .. } | Callee::Jet { .. }, .. } => false,
+                Inst::Call {
+                    callee: Callee::Gate { .. } | Callee::Jet { .. },
+                    ..
+                } => false,
                 inst => matches!(inst, Inst::Call { top: Some(_), .. }),
             });
         if nests {
             let limit = self.out.field(layout.frame_limit_offset);
-            let is_deep = self.out.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, self.frame, limit);
+            let is_deep =
+                self.out
+                    .builder
+                    .ins()
+                    .icmp(IntCC::UnsignedGreaterThanOrEqual, self.frame, limit);
             self.out.leave(is_deep, true, &slow.into());
-            let (pointer, limit) = (self.out.builder.ins().get_stack_pointer(I64), self.out.field(layout.native_limit_offset));
-            let is_deep = self.out.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+            let (pointer, limit) = (
+                self.out.builder.ins().get_stack_pointer(I64),
+                self.out.field(layout.native_limit_offset),
+            );
+            let is_deep = self
+                .out
+                .builder
+                .ins()
+                .icmp(IntCC::UnsignedLessThan, pointer, limit);
             self.out.leave(is_deep, true, &slow.into());
         }
         let is_due = self.is_heap_due();
-        self.out.choose(is_due, &slow.into(), &Edge::new(body, parameters));
+        self.out
+            .choose(is_due, &slow.into(), &Edge::new(body, parameters));
 
         self.out.begin(slow);
         for (slot, &value) in parameters.iter().enumerate() {
             self.out.store(value, self.frame, slot_offset(slot));
         }
-        let stop = self.number(0, self.liveness.parameters.iter().copied().zip(0..).collect());
+        let stop = self.number(
+            0,
+            self.liveness.parameters.iter().copied().zip(0..).collect(),
+        );
         let arguments = [self.frame, self.unit_address(), self.out.word(stop as u64)];
         let result = self.out.service(layout.services.pause, &arguments);
         let goes_on = self.out.compare(IntCC::Equal, result, PENDING.0);
         let again = self.out.cold_block(0);
-        self.out.choose(goes_on, &again.into(), &Edge::new(self.exit, &[result]));
+        self.out
+            .choose(goes_on, &again.into(), &Edge::new(self.exit, &[result]));
         self.out.begin(again);
-        let moved: Vec<Value> = (0..parameters.len()).map(|slot| self.out.load(self.frame, slot_offset(slot))).collect();
+        let moved: Vec<Value> = (0..parameters.len())
+            .map(|slot| self.out.load(self.frame, slot_offset(slot)))
+            .collect();
         self.out.jump(&Edge::new(body, &moved));
 
-        self.path.values = self.liveness.parameters.iter().copied().zip(self.out.begin(body)).collect();
+        self.path.values = self
+            .liveness
+            .parameters
+            .iter()
+            .copied()
+            .zip(self.out.begin(body))
+            .collect();
     }
 
     /// A deep recursion can make many cells on its way back, with no function starting.
@@ -199,14 +272,21 @@ impl Emitter<'_, '_> {
         self.out.leave(is_due, true, &slow.into());
         self.out.give(product);
         self.out.begin(slow);
-        let result = self.out.service(self.unit.layout.services.pause_with, &[self.frame, product]);
+        let result = self
+            .out
+            .service(self.unit.layout.services.pause_with, &[self.frame, product]);
         self.out.jump(&Edge::new(self.exit, &[result]));
     }
 
     fn ways_out(&mut self) {
         let services = self.unit.layout.services;
         for (starts, service) in [(true, services.crash), (false, services.unwind)] {
-            let blocks: Vec<_> = self.crashes.iter().filter(|crash| crash.1 == starts).copied().collect();
+            let blocks: Vec<_> = self
+                .crashes
+                .iter()
+                .filter(|crash| crash.1 == starts)
+                .copied()
+                .collect();
             if blocks.is_empty() {
                 continue;
             }
@@ -223,12 +303,16 @@ impl Emitter<'_, '_> {
         }
         let result = self.out.begin(self.exit)[0];
         if let Some(first) = self.first_frame {
-            let (has_crashed, turns) = (self.out.compare(IntCC::Equal, result, CRASHED.0), self.out.cold_block(0));
+            let (has_crashed, turns) = (
+                self.out.compare(IntCC::Equal, result, CRASHED.0),
+                self.out.cold_block(0),
+            );
             let returns = self.out.cold_block(0);
             self.out.choose(has_crashed, &turns.into(), &returns.into());
             self.out.begin(turns);
             let unit = self.unit_address();
-            self.out.service(services.unwind_turns, &[self.frame, unit, first]);
+            self.out
+                .service(services.unwind_turns, &[self.frame, unit, first]);
             self.out.jump(&returns.into());
             self.out.begin(returns);
         }
@@ -236,49 +320,82 @@ impl Emitter<'_, '_> {
     }
 
     /// Calls a service that gives `CRASHED` if it has begun a crash.
-    pub(crate) fn try_service(&mut self, service: usize, arguments: &[Value], crash: &Edge) -> Value {
+    pub(crate) fn try_service(
+        &mut self,
+        service: usize,
+        arguments: &[Value],
+        crash: &Edge,
+    ) -> Value {
         let result = self.out.service(service, arguments);
         let has_crashed = self.out.compare(IntCC::Equal, result, CRASHED.0);
         self.out.leave(has_crashed, true, crash);
         result
     }
 
-    fn inst(&mut self, inst: Inst, scope: ScopeId, position: usize, is_reached: bool) -> Result<(), String> {
+    fn inst(
+        &mut self,
+        inst: Inst,
+        scope: ScopeId,
+        position: usize,
+        is_reached: bool,
+    ) -> Result<(), String> {
         let services = self.unit.layout.services;
-        if !matches!(inst, Inst::Constant { .. } | Inst::Cons { .. } | Inst::ConsHead { .. } | Inst::ConsTail { .. }) {
+        if !matches!(
+            inst,
+            Inst::Constant { .. }
+                | Inst::Cons { .. }
+                | Inst::ConsHead { .. }
+                | Inst::ConsTail { .. }
+        ) {
             self.end_batch();
         }
         let (to, value) = match inst {
             Inst::Constant { to, value } => (to, self.constant(value)),
             Inst::Move { to, from } => (to, self.get(from)),
-            Inst::Axis { to, from, axis, sure } => (to, self.axis(from, axis.0, sure, scope)),
+            Inst::Axis {
+                to,
+                from,
+                axis,
+                sure,
+            } => (to, self.axis(from, axis.0, sure, scope)),
             Inst::Tag { to, from } => {
-self.tag(to, from);
-return Ok(());
-}
+                self.tag(to, from);
+                return Ok(());
+            }
             Inst::Cons { to, head, tail } => {
                 let halves = [self.get(head), self.get(tail)];
                 self.cons(to, halves);
-return Ok(());
+                return Ok(());
             }
             Inst::ConsHead { to, head, tail } => {
                 let halves = [self.constant(head), self.get(tail)];
                 self.cons(to, halves);
-return Ok(());
+                return Ok(());
             }
             Inst::ConsTail { to, head, tail } => {
                 let halves = [self.get(head), self.constant(tail)];
                 self.cons(to, halves);
-return Ok(());
+                return Ok(());
             }
-            Inst::Edit { to, target, axis, value } => {
+            Inst::Edit {
+                to,
+                target,
+                axis,
+                value,
+            } => {
                 let crash = self.crash(scope, false);
                 let arguments = [self.get(target), self.out.word(axis.0), self.get(value)];
                 self.path.owes_pause |= self.path.has_called;
                 (to, self.try_service(services.edit, &arguments, &crash))
             }
             Inst::Increment { to, from } => (to, self.increment(from, scope)),
-            Inst::Math { to, math, left, right, jet } => (to, self.math(math, [left, right], jet, to, scope, position)),
+            Inst::Math {
+                to,
+                math,
+                left,
+                right,
+                jet,
+            } => (to, self.math(math, [left, right], jet, to, scope, position)),
             Inst::IsCell { to, from } => (to, self.cell_loobean(from)),
             Inst::Equal { to, left, right } => (to, self.equal_loobean(left, right)),
             Inst::Label(label) => {
@@ -287,57 +404,88 @@ return Ok(());
                     self.out.jump(&edge);
                 }
                 self.arrive(label);
-return Ok(());
+                return Ok(());
             }
             Inst::Jump(label) => {
                 let edge = self.edge(label, None);
                 self.out.jump(&edge);
-return Ok(());
+                return Ok(());
             }
             Inst::Branch { test, when, target } => {
-self.branch(test, when, target, scope);
-return Ok(());
-}
-            Inst::Call { callee, top: Some(to) } => (to, self.call(callee, Some(to), scope, position)?),
+                self.branch(test, when, target, scope);
+                return Ok(());
+            }
+            Inst::Call {
+                callee,
+                top: Some(to),
+            } => (to, self.call(callee, Some(to), scope, position)?),
             Inst::Call { callee, top: None } => return self.tail_call(callee, scope, position),
             Inst::Return(reg) => {
                 let product = self.get(reg);
                 self.give(product);
-return Ok(());
+                return Ok(());
             }
             Inst::ReturnConstant(noun) => {
                 let product = self.constant(noun);
                 self.give(product);
-return Ok(());
+                return Ok(());
             }
             Inst::Crash => {
                 let crash = self.crash(scope, true);
                 self.out.jump(&crash);
-return Ok(());
+                return Ok(());
             }
             Inst::Miss => {
                 let arguments = [self.unit_address(), self.get(0)];
                 let pending = self.out.service(services.miss, &arguments);
                 self.out.give(pending);
-return Ok(());
+                return Ok(());
             }
-            Inst::Recall { span, to, subject, formula, target } => {
-                let arguments = [self.out.word(span as u64), self.get(subject), self.constant(formula)];
+            Inst::Recall {
+                span,
+                to,
+                subject,
+                formula,
+                target,
+            } => {
+                let arguments = [
+                    self.out.word(span as u64),
+                    self.get(subject),
+                    self.constant(formula),
+                ];
                 let found = self.out.service(services.recall, &arguments);
                 self.set(to, found);
-                let (edge, is_found) = (self.edge(target, None), self.out.compare(IntCC::NotEqual, found, PENDING.0));
+                let (edge, is_found) = (
+                    self.edge(target, None),
+                    self.out.compare(IntCC::NotEqual, found, PENDING.0),
+                );
                 self.out.leave(is_found, true, &edge);
                 (to, self.out.field(self.unit.layout.token_offset))
             }
-            Inst::Remember { span, to, subject, formula, product } => {
-                let arguments =
-                    [self.out.word(span as u64), self.get(subject), self.constant(formula), self.get(to), self.get(product)];
+            Inst::Remember {
+                span,
+                to,
+                subject,
+                formula,
+                product,
+            } => {
+                let arguments = [
+                    self.out.word(span as u64),
+                    self.get(subject),
+                    self.constant(formula),
+                    self.get(to),
+                    self.get(product),
+                ];
                 (to, self.out.service(services.remember, &arguments))
             }
             Inst::Register { core, clue } => {
                 let word = self.unit.job.registrations + 8 * self.unit.registrations;
                 self.unit.registrations += 1;
-                let arguments = [self.out.word(word as u64), self.get(core), self.constant(clue)];
+                let arguments = [
+                    self.out.word(word as u64),
+                    self.get(core),
+                    self.constant(clue),
+                ];
                 self.out.service(services.register, &arguments);
                 return Ok(());
             }

@@ -33,7 +33,10 @@ pub fn enable(machine: &mut Machine) {
 
 /// Has the machine compile each formula on its `calls`th call, and wait for that. It is for tests.
 pub fn force(machine: &mut Machine, calls: u32) {
-    let backend = Cranelift { verifies: cfg!(debug_assertions), ..Cranelift::default() };
+    let backend = Cranelift {
+        verifies: cfg!(debug_assertions),
+        ..Cranelift::default()
+    };
     machine.use_backend(Box::new(backend), Urgency::AfterCalls(calls));
 }
 

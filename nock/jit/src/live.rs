@@ -21,8 +21,14 @@ pub(crate) fn analyse(functions: &[Function]) -> Vec<Liveness> {
     // A parameter that is only passed round is not needed, so this starts from none.
     let mut needed: Vec<Vec<Reg>> = vec![Vec::new(); functions.len()];
     loop {
-        let all: Vec<Liveness> = functions.iter().map(|function| of(function, &needed)).collect();
-        let found: Vec<Vec<Reg>> = all.iter().map(|liveness| liveness.parameters.clone()).collect();
+        let all: Vec<Liveness> = functions
+            .iter()
+            .map(|function| of(function, &needed))
+            .collect();
+        let found: Vec<Vec<Reg>> = all
+            .iter()
+            .map(|liveness| liveness.parameters.clone())
+            .collect();
         if functions.len() == 1 || found == needed {
             return all;
         }
@@ -56,7 +62,11 @@ fn may_crash(inst: &Inst) -> bool {
     match *inst {
         Inst::Axis { axis, sure, .. } => u32::from(sure) < axis.0.ilog2(),
         Inst::Branch { test, .. } => matches!(test, Test::Yes(_)),
-        Inst::Math { .. } | Inst::Edit { .. } | Inst::Increment { .. } | Inst::Call { .. } | Inst::Crash => true,
+        Inst::Math { .. }
+        | Inst::Edit { .. }
+        | Inst::Increment { .. }
+        | Inst::Call { .. }
+        | Inst::Crash => true,
         _ => false,
     }
 }
@@ -70,13 +80,20 @@ pub(crate) fn is_idle(inst: &Inst, after: &Regs) -> bool {
 pub(crate) fn ends_path(inst: &Inst) -> bool {
     matches!(
         inst,
-        Inst::Jump(_) | Inst::Call { top: None, .. } | Inst::Return(_) | Inst::ReturnConstant(_) | Inst::Crash | Inst::Miss
+        Inst::Jump(_)
+            | Inst::Call { top: None, .. }
+            | Inst::Return(_)
+            | Inst::ReturnConstant(_)
+            | Inst::Crash
+            | Inst::Miss
     )
 }
 
 pub(crate) fn target(inst: &Inst) -> Option<usize> {
     match *inst {
-        Inst::Jump(target) | Inst::Branch { target, .. } | Inst::Recall { target, .. } => Some(target),
+        Inst::Jump(target) | Inst::Branch { target, .. } | Inst::Recall { target, .. } => {
+            Some(target)
+        }
         _ => None,
     }
 }
@@ -95,21 +112,45 @@ fn read(inst: &Inst, function: &Function, needed: &[Vec<Reg>]) -> Vec<Reg> {
         | Inst::Return(from) => vec![from],
         Inst::Math { left, right, .. }
         | Inst::Equal { left, right, .. }
-        | Inst::Cons { head: left, tail: right, .. }
-        | Inst::Edit { target: left, value: right, .. } => vec![left, right],
-        Inst::Remember { to, subject, product, .. } => vec![to, subject, product],
+        | Inst::Cons {
+            head: left,
+            tail: right,
+            ..
+        }
+        | Inst::Edit {
+            target: left,
+            value: right,
+            ..
+        } => vec![left, right],
+        Inst::Remember {
+            to,
+            subject,
+            product,
+            ..
+        } => vec![to, subject, product],
         Inst::Miss => vec![0],
         Inst::Branch { test, .. } => match test {
             Test::Equal(left, right) => vec![left, right],
-            Test::Yes(reg) | Test::Cell(reg) | Test::Is(reg, _) | Test::Tagged(reg, _) | Test::Same(reg, _) => vec![reg],
+            Test::Yes(reg)
+            | Test::Cell(reg)
+            | Test::Is(reg, _)
+            | Test::Tagged(reg, _)
+            | Test::Same(reg, _) => vec![reg],
         },
         Inst::Call { callee, .. } => match callee {
             Callee::Formula { subject, formula } => vec![subject, formula],
-            Callee::Arm { core, .. } | Callee::Jet { core, .. } | Callee::Slam { core, .. } => vec![core],
-            Callee::Gate { sample, context, .. } => vec![sample, context],
+            Callee::Arm { core, .. } | Callee::Jet { core, .. } | Callee::Slam { core, .. } => {
+                vec![core]
+            }
+            Callee::Gate {
+                sample, context, ..
+            } => vec![sample, context],
             Callee::Function { index, arguments } => {
                 let arguments = &function.arguments[arguments as usize];
-                needed[index as usize].iter().map(|&parameter| arguments[usize::from(parameter)]).collect()
+                needed[index as usize]
+                    .iter()
+                    .map(|&parameter| arguments[usize::from(parameter)])
+                    .collect()
             }
         },
         _ => Vec::new(),
@@ -131,7 +172,11 @@ fn of(function: &Function, needed: &[Vec<Reg>]) -> Liveness {
         if is_idle(inst, &live) {
             continue;
         }
-        live.extend(target(inst).into_iter().flat_map(|target| &at_label[target]));
+        live.extend(
+            target(inst)
+                .into_iter()
+                .flat_map(|target| &at_label[target]),
+        );
         if let Some(to) = written(inst) {
             live.remove(&to);
         }
@@ -140,5 +185,9 @@ fn of(function: &Function, needed: &[Vec<Reg>]) -> Liveness {
             live.extend(&function.clues[*scope as usize]);
         }
     }
-    Liveness { after, at_label, parameters: live.into_iter().collect() }
+    Liveness {
+        after,
+        at_label,
+        parameters: live.into_iter().collect(),
+    }
 }

@@ -14,8 +14,11 @@ impl Emitter<'_, '_> {
         let (crash, noun) = (self.crash(scope, false), self.get(from));
         let (slow, join) = (self.out.cold_block(0), self.out.block(1));
         let sum = self.out.plus(noun, 1);
-        let is_small = self.out.compare(IntCC::UnsignedLessThan, noun, i64::MAX as u64);
-        self.out.choose(is_small, &Edge::new(join, &[sum]), &slow.into());
+        let is_small = self
+            .out
+            .compare(IntCC::UnsignedLessThan, noun, i64::MAX as u64);
+        self.out
+            .choose(is_small, &Edge::new(join, &[sum]), &slow.into());
         self.out.begin(slow);
         let sum = self.try_service(self.unit.layout.services.increment, &[noun], &crash);
         self.out.jump(&Edge::new(join, &[sum]));
@@ -64,11 +67,21 @@ impl Emitter<'_, '_> {
     }
 
     /// The way round is a call, so it alone saves and loads the registers that are needed later.
-    pub(crate) fn math(&mut self, math: Math, operands: [Reg; 2], jet: u32, to: Reg, scope: ScopeId, position: usize) -> Value {
+    pub(crate) fn math(
+        &mut self,
+        math: Math,
+        operands: [Reg; 2],
+        jet: u32,
+        to: Reg,
+        scope: ScopeId,
+        position: usize,
+    ) -> Value {
         let crash = self.crash(scope, false);
         let [left, right] = operands.map(|reg| self.get(reg));
         let later = &self.liveness.after[position];
-        self.path.values.retain(|reg, _| *reg != to && later.contains(reg));
+        self.path
+            .values
+            .retain(|reg, _| *reg != to && later.contains(reg));
         let (kept, mut values): (Vec<Reg>, Vec<Value>) = self.path.values.iter().unzip();
         let (slow, join) = (self.out.cold_block(0), self.out.block(kept.len() + 1));
         values.push(self.small(math, [left, right], &slow.into()));
@@ -77,7 +90,13 @@ impl Emitter<'_, '_> {
         self.out.begin(slow);
         let quick = self.path.clone();
         let frame = self.push_frame(kept.iter().copied());
-        let arguments = [frame, self.unit_address(), self.out.word(jet.into()), left, right];
+        let arguments = [
+            frame,
+            self.unit_address(),
+            self.out.word(jet.into()),
+            left,
+            right,
+        ];
         let product = self.try_service(self.unit.layout.services.math, &arguments, &crash);
         let mut values: Vec<Value> = kept.iter().map(|&reg| self.get(reg)).collect();
         values.push(product);

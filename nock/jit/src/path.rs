@@ -47,7 +47,11 @@ pub(crate) fn places(function: &Function) -> Vec<Place> {
         target(inst).into_iter().for_each(|label| ways[label] += 1);
         is_reached = !ends_path(inst);
     }
-    let place = |(position, ways): (usize, usize)| Place { position, is_join: ways > 1, reached: None };
+    let place = |(position, ways): (usize, usize)| Place {
+        position,
+        is_join: ways > 1,
+        reached: None,
+    };
     positions.into_iter().zip(ways).map(place).collect()
 }
 
@@ -99,12 +103,17 @@ impl Emitter<'_, '_> {
         }
         let (block, parameters, mut path) = self.places[label].reached.take().expect("just set");
         let arguments: Vec<Value> = parameters.iter().map(|&reg| self.get(reg)).collect();
-        path.cells.retain(|reg| self.path.cells.contains(reg) || Some(*reg) == cell);
-        path.tags.retain(|tag, of| self.path.tags.get(tag) == Some(of));
+        path.cells
+            .retain(|reg| self.path.cells.contains(reg) || Some(*reg) == cell);
+        path.tags
+            .retain(|tag, of| self.path.tags.get(tag) == Some(of));
         path.has_called |= self.path.has_called;
         path.owes_pause |= self.path.owes_pause;
         assert!(
-            path.slots.iter().enumerate().all(|(slot, reg)| reg.is_none() || self.path.slots[slot] == *reg)
+            path.slots
+                .iter()
+                .enumerate()
+                .all(|(slot, reg)| reg.is_none() || self.path.slots[slot] == *reg)
                 && path.slots.len() <= self.path.slots.len(),
             "the ways to a label share its slots"
         );
@@ -119,20 +128,36 @@ impl Emitter<'_, '_> {
             return (self.out.block(0), Vec::new(), path);
         }
         // Every other way there starts from here, or from a label before it that has been reached.
-        let earlier = self.places.iter().filter(|other| other.position < place.position);
-        let shared = earlier.filter_map(|other| Some(other.reached.as_ref()?.2.slots.len())).min();
+        let earlier = self
+            .places
+            .iter()
+            .filter(|other| other.position < place.position);
+        let shared = earlier
+            .filter_map(|other| Some(other.reached.as_ref()?.2.slots.len()))
+            .min();
         path.slots.truncate(shared.unwrap_or(usize::MAX));
         let live = &self.liveness.at_label[label];
-        path.slots.iter_mut().for_each(|slot| *slot = slot.filter(|reg| live.contains(reg)));
+        path.slots
+            .iter_mut()
+            .for_each(|slot| *slot = slot.filter(|reg| live.contains(reg)));
         path.values.clear();
-        let parameters: Vec<Reg> = live.iter().copied().filter(|&reg| path.slot(reg).is_none()).collect();
+        let parameters: Vec<Reg> = live
+            .iter()
+            .copied()
+            .filter(|&reg| path.slot(reg).is_none())
+            .collect();
         (self.out.block(parameters.len()), parameters, path)
     }
 
     /// Goes on at a label.
     pub(crate) fn arrive(&mut self, label: Label) {
-        let (block, parameters, path) = self.places[label].reached.take().expect("it has been reached");
+        let (block, parameters, path) = self.places[label]
+            .reached
+            .take()
+            .expect("it has been reached");
         self.path = path;
-        self.path.values.extend(parameters.into_iter().zip(self.out.begin(block)));
+        self.path
+            .values
+            .extend(parameters.into_iter().zip(self.out.begin(block)));
     }
 }

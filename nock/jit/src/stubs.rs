@@ -11,7 +11,9 @@ pub(crate) const ENTRY_WORDS: usize = 4;
 pub(crate) fn make(mut code: Code<'_>, layout: &Layout) -> Result<Stubs, String> {
     let enter = code.declare(4, true)?;
     code.define(enter, &[], |out, given| {
-        let &[machine, frame, subject, address] = given else { unreachable!() };
+        let &[machine, frame, subject, address] = given else {
+            unreachable!()
+        };
         // Rust takes the pinned register to be one that a callee restores.
         let outer = out.machine();
         out.builder.ins().set_pinned_reg(machine);
@@ -23,7 +25,9 @@ pub(crate) fn make(mut code: Code<'_>, layout: &Layout) -> Result<Stubs, String>
 
     let pend = code.declare(ENTRY_WORDS, false)?;
     code.define(pend, &[], |out, given| {
-        let &[_, subject, entry, _] = given else { unreachable!() };
+        let &[_, subject, entry, _] = given else {
+            unreachable!()
+        };
         out.set_field(layout.pending_offset, entry);
         out.set_field(layout.pending_offset + 8, subject);
         let pending = out.word(PENDING.0);
@@ -33,8 +37,13 @@ pub(crate) fn make(mut code: Code<'_>, layout: &Layout) -> Result<Stubs, String>
 
     let refill = code.declare(ENTRY_WORDS, false)?;
     code.define(refill, &[], |out, given| {
-        let &[frame, subject, otherwise, key] = given else { unreachable!() };
-        let (entry, no_arm) = (out.service(layout.services.refill, &[otherwise, key]), out.cold_block(0));
+        let &[frame, subject, otherwise, key] = given else {
+            unreachable!()
+        };
+        let (entry, no_arm) = (
+            out.service(layout.services.refill, &[otherwise, key]),
+            out.cold_block(0),
+        );
         out.leave(entry, false, &no_arm.into());
         let address = out.load(entry, ENTRY_CODE_OFFSET);
         out.tail_call(address, &[frame, subject, entry, key]);
@@ -45,5 +54,10 @@ pub(crate) fn make(mut code: Code<'_>, layout: &Layout) -> Result<Stubs, String>
     })?;
 
     let ([enter, pend, refill], _, memory) = code.finish([enter, pend, refill])?;
-    Ok(Stubs { enter, pend, refill, memory: Box::new(memory) })
+    Ok(Stubs {
+        enter,
+        pend,
+        refill,
+        memory: Box::new(memory),
+    })
 }

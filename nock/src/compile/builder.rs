@@ -68,7 +68,10 @@ impl<'h> Builder<'h> {
     pub(super) fn direct(claims: Claims<'h>, parameters: &[Option<Place>]) -> Self {
         let heap = claims.heap();
         Builder {
-            registers: parameters.iter().map(|&place| (Origin::Computed, place)).collect(),
+            registers: parameters
+                .iter()
+                .map(|&place| (Origin::Computed, place))
+                .collect(),
             claims: Some(claims),
             ..Builder::new(heap)
         }
@@ -302,7 +305,10 @@ impl<'h> Builder<'h> {
             halves[side] = self.edit(halves[side], Word(rest), value);
             return self.cons(halves[0], halves[1]);
         }
-        if self.is_direct() && matches!(target, Value::Reg(_)) && axis.0.ilog2() <= UNBUILT_EDIT_STEPS {
+        if self.is_direct()
+            && matches!(target, Value::Reg(_))
+            && axis.0.ilog2() <= UNBUILT_EDIT_STEPS
+        {
             let (side, rest) = first_step(axis.0);
             // Reading the other half crashes just where the edit would.
             let mut halves = [self.small_axis(target, 3 - side as u64); 2];

@@ -72,7 +72,8 @@ impl<'h> Claims<'h> {
 
     /// The same, for a place that the code reads.
     pub(super) fn read(&mut self, place: Place) -> Option<Word> {
-        self.opened.extend(way_to(place).filter(|&outer| outer != place));
+        self.opened
+            .extend(way_to(place).filter(|&outer| outer != place));
         self.fixed(place)
     }
 
@@ -83,14 +84,18 @@ impl<'h> Claims<'h> {
     /// How many of the first steps to `axis` from `start` cannot crash.
     pub(super) fn sure_steps(&self, start: Place, axis: u64) -> u8 {
         let from = way_to(axis).take(axis.ilog2() as usize);
-        let is_cell = |&inner: &u64| peg(start, inner).is_some_and(|place| self.cells.contains(&place));
+        let is_cell =
+            |&inner: &u64| peg(start, inner).is_some_and(|place| self.cells.contains(&place));
         from.take_while(is_cell).count() as u8
     }
 
     /// The cell that the witness has at a place, if it could be claimed.
     pub(super) fn claimable(&self, place: Place) -> Option<Noun<'h>> {
         let is_trusted = !way_to(place).any(|outer| self.distrusted.contains(&outer));
-        self.witness.at(place).ok().filter(|noun| is_trusted && noun.is_cell())
+        self.witness
+            .at(place)
+            .ok()
+            .filter(|noun| is_trusted && noun.is_cell())
     }
 
     /// Claims that a [`claimable`](Self::claimable) place holds a cell.
@@ -116,9 +121,17 @@ impl<'h> Claims<'h> {
         let (mut guards, mut places) = (Vec::new(), vec![1]);
         while let Some(place) = places.pop() {
             if let Some(&is_library) = self.nouns.get(&place) {
-                guards.push(Guard { place, noun: self.fixed(place), is_library });
+                guards.push(Guard {
+                    place,
+                    noun: self.fixed(place),
+                    is_library,
+                });
             } else if self.cells.contains(&place) {
-                guards.push(Guard { place, noun: None, is_library: false });
+                guards.push(Guard {
+                    place,
+                    noun: None,
+                    is_library: false,
+                });
                 places.extend([3, 2].into_iter().filter_map(|side| peg(place, side)));
             }
         }
@@ -128,10 +141,12 @@ impl<'h> Claims<'h> {
     /// The least noun that bears out the claims at and under a place. Recurses at most 63 deep.
     pub(super) fn stand_in(&self, place: Option<Place>) -> Noun<'h> {
         match place {
-            Some(place) if self.fixed(place).is_some() => self.witness.at(place).expect("it is fixed"),
-            Some(place) if self.cells.contains(&place) => {
-                self.heap().cell(self.stand_in(peg(place, 2)), self.stand_in(peg(place, 3)))
+            Some(place) if self.fixed(place).is_some() => {
+                self.witness.at(place).expect("it is fixed")
             }
+            Some(place) if self.cells.contains(&place) => self
+                .heap()
+                .cell(self.stand_in(peg(place, 2)), self.stand_in(peg(place, 3))),
             _ => self.heap().noun(0),
         }
     }

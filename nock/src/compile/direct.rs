@@ -128,7 +128,8 @@ impl<'h> Lowering<'h> {
     fn claim(&mut self, place: Option<Place>) {
         let registry = self.unit().knowledge.registry();
         if let Some(place) = place {
-            self.claims().claim_noun(place, |noun| registry.is_library(noun));
+            self.claims()
+                .claim_noun(place, |noun| registry.is_library(noun));
         }
     }
 
@@ -164,7 +165,9 @@ impl<'h> Lowering<'h> {
             return false;
         };
         let (found, is_needed) = registry.named(battery, self.out.noun(clue));
-        found.into_iter().any(|registration| !is_needed || self.matches(core, registration))
+        found
+            .into_iter()
+            .any(|registration| !is_needed || self.matches(core, registration))
     }
 
     /// Nock 9, on an arm of the battery.
@@ -182,7 +185,11 @@ impl<'h> Lowering<'h> {
         let (battery, place) = self.sight(core, 2)?;
         let formula = battery.at(first_step(axis.into()).1).ok()?;
         let arm = self.unit().knowledge.arm(formula);
-        if let Some(&binding) = arm.bindings.iter().find(|binding| self.matches(core, binding.registration)) {
+        if let Some(&binding) = arm
+            .bindings
+            .iter()
+            .find(|binding| self.matches(core, binding.registration))
+        {
             return Some(self.call_jet(binding, battery.word(), core));
         }
         if !arm.bindings.is_empty() || !self.takes_in(formula, &arm) {
@@ -194,10 +201,16 @@ impl<'h> Lowering<'h> {
     }
 
     /// Nock 2 on a constant formula, if that is worth more than a plain call.
-    pub(super) fn call_formula(&mut self, formula: Word, subject: Value, tail: bool) -> Option<Value> {
+    pub(super) fn call_formula(
+        &mut self,
+        formula: Word,
+        subject: Value,
+        tail: bool,
+    ) -> Option<Value> {
         let formula = self.out.noun(formula);
         let arm = self.direct.as_ref()?.knowledge.arm(formula);
-        (self.out.reachable && self.takes_in(formula, &arm)).then(|| self.take_in(formula, subject, tail))
+        (self.out.reachable && self.takes_in(formula, &arm))
+            .then(|| self.take_in(formula, subject, tail))
     }
 
     /// Whether the formula is to be part of this unit.
@@ -205,24 +218,41 @@ impl<'h> Lowering<'h> {
         let has_room = self.out.len() < CROWDED_INSTS;
         let is_full = self.is_full();
         let unit = self.unit();
-        if unit.functions.iter().any(|function| function.formula == formula) {
+        if unit
+            .functions
+            .iter()
+            .any(|function| function.formula == formula)
+        {
             return true;
         }
         if unit.inlining.contains(&formula) {
             return unit.functions.len() < FUNCTION_LIMIT;
         }
-        let most = if arm.is_hot && has_room { SMALL_WORDS } else { TINY_WORDS };
-        !is_full && unit.inlining.len() < INLINE_DEPTH && arm.words.is_some_and(|words| words <= most)
+        let most = if arm.is_hot && has_room {
+            SMALL_WORDS
+        } else {
+            TINY_WORDS
+        };
+        !is_full
+            && unit.inlining.len() < INLINE_DEPTH
+            && arm.words.is_some_and(|words| words <= most)
     }
 
     pub(super) fn take_in(&mut self, formula: Noun<'h>, subject: Value, tail: bool) -> Value {
         let unit = self.unit();
-        if let Some(index) = unit.functions.iter().position(|function| function.formula == formula) {
+        if let Some(index) = unit
+            .functions
+            .iter()
+            .position(|function| function.formula == formula)
+        {
             return self.call_function(index, subject, tail);
         }
         if unit.inlining.contains(&formula) {
             // This pass is thrown away, and the next calls it as a function from the first.
-            unit.functions.push(Recursive { formula, shape: None });
+            unit.functions.push(Recursive {
+                formula,
+                shape: None,
+            });
             return self.call_function(usize::MAX, subject, tail);
         }
         unit.inlining.push(formula);
@@ -241,7 +271,10 @@ impl<'h> Lowering<'h> {
             shape.arguments(subject, &mut self.out, &mut arguments);
         }
         let (index, arguments) = (index as u32, self.out.pass(arguments));
-        let callee = Callee::Function { index: index.wrapping_add(1), arguments };
+        let callee = Callee::Function {
+            index: index.wrapping_add(1),
+            arguments,
+        };
         if is_loop && self.out.scope_is_constant() {
             // Under trace hints, each turn leaves one word on the stack to stand for its frames.
             return self.out.end(Inst::Call { callee, top: None });
@@ -251,8 +284,15 @@ impl<'h> Lowering<'h> {
 
     fn call_jet(&mut self, binding: Binding, battery: Word, core: Value) -> Value {
         let body = self.unit().knowledge.registry().jets[binding.jet].1.body;
-        let payload = self.out.halves(core).and_then(|[_, payload]| self.out.halves(payload));
-        let mut call = JetCall { binding, battery, context: Word::ZERO };
+        let payload = self
+            .out
+            .halves(core)
+            .and_then(|[_, payload]| self.out.halves(payload));
+        let mut call = JetCall {
+            binding,
+            battery,
+            context: Word::ZERO,
+        };
         if let (Body::Math(math, _), Some([sample, Value::Constant(context)])) = (body, payload) {
             let operands = match math {
                 Math::Dec => Some([sample; 2]),
@@ -262,20 +302,38 @@ impl<'h> Lowering<'h> {
                 call.context = context;
                 let jet = self.number(call);
                 let left = self.out.reg(left);
-                let right = if math == Math::Dec { left } else { self.out.reg(right) };
-                return Value::Reg(self.out.compute(|to| Inst::Math { to, math, left, right, jet }));
+                let right = if math == Math::Dec {
+                    left
+                } else {
+                    self.out.reg(right)
+                };
+                return Value::Reg(self.out.compute(|to| Inst::Math {
+                    to,
+                    math,
+                    left,
+                    right,
+                    jet,
+                }));
             }
         }
         let jet = self.number(call);
         let callee = match (body, payload) {
-            (Body::Gate(_) | Body::Math(..), Some([sample, context @ Value::Constant(_)])) => Callee::Gate {
+            (Body::Gate(_) | Body::Math(..), Some([sample, context @ Value::Constant(_)])) => {
+                Callee::Gate {
+                    jet,
+                    sample: self.out.reg(sample),
+                    context: self.out.reg(context),
+                }
+            }
+            _ => Callee::Jet {
                 jet,
-                sample: self.out.reg(sample),
-                context: self.out.reg(context),
+                core: self.out.reg(core),
             },
-            _ => Callee::Jet { jet, core: self.out.reg(core) },
         };
-        Value::Reg(self.out.compute(|to| Inst::Call { callee, top: Some(to) }))
+        Value::Reg(self.out.compute(|to| Inst::Call {
+            callee,
+            top: Some(to),
+        }))
     }
 
     fn number(&mut self, call: JetCall) -> u32 {

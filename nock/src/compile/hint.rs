@@ -16,7 +16,9 @@ pub(super) fn is_trace(tag: Noun<'_>) -> bool {
 /// Whether the hint acts in a way that only bytecode can.
 pub(super) fn needs_bytecode(tag: Noun<'_>, clue: Option<Noun<'_>>) -> bool {
     let is_computed = clue.is_some_and(|clue| !matches!(Form::of(clue), Form::Constant(_)));
-    let is_rare = ["slog", "jinx", "spin", "loop", "drop", "bout"].iter().any(|name| tag.is(name));
+    let is_rare = ["slog", "jinx", "spin", "loop", "drop", "bout"]
+        .iter()
+        .any(|name| tag.is(name));
     is_rare || (tag.is("fast") && is_computed)
 }
 

@@ -201,7 +201,10 @@ impl Inst {
             Inst::Constant { value: word, .. }
             | Inst::ConsHead { head: word, .. }
             | Inst::ConsTail { tail: word, .. }
-            | Inst::Branch { test: Test::Is(_, word) | Test::Same(_, word), .. }
+            | Inst::Branch {
+                test: Test::Is(_, word) | Test::Same(_, word),
+                ..
+            }
             | Inst::ReturnConstant(word)
             | Inst::Recall { formula: word, .. }
             | Inst::Remember { formula: word, .. }

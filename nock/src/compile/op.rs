@@ -117,7 +117,8 @@ pub enum Span {
 }
 
 impl Span {
-    pub(crate) const ALL: [Span; 4] = [Span::Event, Span::Compilations, Span::Lasting, Span::Builds];
+    pub(crate) const ALL: [Span; 4] =
+        [Span::Event, Span::Compilations, Span::Lasting, Span::Builds];
 }
 
 /// The hints that hold for as long as their body runs.
@@ -208,13 +209,16 @@ impl Prelude {
     /// The prelude whose `arm` is at this address.
     #[inline(always)]
     pub(crate) fn of_arm(arm: *mut Op) -> *mut Prelude {
-        arm.wrapping_byte_sub(std::mem::offset_of!(Prelude, arm)).cast()
+        arm.wrapping_byte_sub(std::mem::offset_of!(Prelude, arm))
+            .cast()
     }
 
     /// The prelude whose `start` is at this address.
     #[inline(always)]
     pub(crate) fn of_start(start: *mut Op) -> *mut Prelude {
-        start.wrapping_byte_sub(std::mem::offset_of!(Prelude, start)).cast()
+        start
+            .wrapping_byte_sub(std::mem::offset_of!(Prelude, start))
+            .cast()
     }
 }
 

@@ -76,7 +76,9 @@ pub(crate) fn plan<'h>(
         functions = direct.functions;
         if functions.len() != before.1 {
             // What was inlined is now called, and with other subjects.
-            functions.iter_mut().for_each(|function| function.shape = None);
+            functions
+                .iter_mut()
+                .for_each(|function| function.shape = None);
         }
     }
     None
@@ -86,7 +88,10 @@ pub(crate) fn plan<'h>(
 fn widen<'h>(direct: &mut Direct<'h>, claims: &mut Claims<'h>) -> bool {
     let mut is_widened = false;
     for (index, given) in &direct.calls {
-        let shape = direct.functions[*index].shape.as_mut().expect("it has been called");
+        let shape = direct.functions[*index]
+            .shape
+            .as_mut()
+            .expect("it has been called");
         let wider = shape.widen(given, claims);
         is_widened |= *shape != wider;
         *shape = wider;
@@ -109,21 +114,33 @@ impl<'h> Pass<'h> {
             let functions = &self.shared.as_ref().expect("they are back").1.functions;
             self.lowered.resize_with(functions.len() + 1, || None);
             let is_due = |(index, function): (usize, &Recursive<'h>)| {
-                let shape = function.shape.clone().filter(|_| self.lowered[index + 1].is_none())?;
+                let shape = function
+                    .shape
+                    .clone()
+                    .filter(|_| self.lowered[index + 1].is_none())?;
                 Some((index, function.formula, shape))
             };
-            let Some((index, formula, shape)) = functions.iter().enumerate().find_map(is_due) else {
+            let Some((index, formula, shape)) = functions.iter().enumerate().find_map(is_due)
+            else {
                 return;
             };
             self.lowered[index + 1] = Some(self.lower(formula, &shape, Some(index)));
         }
     }
 
-    fn lower(&mut self, formula: Noun<'h>, shape: &Shape, index: Option<usize>) -> (Function, Source) {
+    fn lower(
+        &mut self,
+        formula: Noun<'h>,
+        shape: &Shape,
+        index: Option<usize>,
+    ) -> (Function, Source) {
         let (claims, mut direct) = self.shared.take().expect("they are back");
         direct.current = index;
         let parameters = shape.parameters();
-        let stand_ins = parameters.iter().map(|&place| claims.stand_in(place).word()).collect();
+        let stand_ins = parameters
+            .iter()
+            .map(|&place| claims.stand_in(place).word())
+            .collect();
         let mut lowering = Lowering {
             out: Builder::direct(claims, &parameters),
             depth: 0,
@@ -171,16 +188,36 @@ impl<'h> Pass<'h> {
         });
         let guards = guards.collect();
         let uncalled = || {
-            let source = Source { formula: Word::ZERO, scopes: Scopes::default(), subject: 0, stand_ins: Vec::new() };
+            let source = Source {
+                formula: Word::ZERO,
+                scopes: Scopes::default(),
+                subject: 0,
+                stand_ins: Vec::new(),
+            };
             (Function::default(), source)
         };
-        let lowered = self.lowered.into_iter().map(|lowered| lowered.unwrap_or_else(uncalled));
+        let lowered = self
+            .lowered
+            .into_iter()
+            .map(|lowered| lowered.unwrap_or_else(uncalled));
         let (mut functions, sources): (Vec<Function>, Vec<Source>) = lowered.unzip();
-        let insts = functions.iter_mut().flat_map(|function| &mut function.insts);
-        for word in insts.filter_map(|(inst, _)| inst.constant()).filter(|word| !word.is_direct()) {
+        let insts = functions
+            .iter_mut()
+            .flat_map(|function| &mut function.insts);
+        for word in insts
+            .filter_map(|(inst, _)| inst.constant())
+            .filter(|word| !word.is_direct())
+        {
             *word = Word::cell_at(position(*word) as u64);
         }
-        Plan { functions, sources, constants, guards, jets: direct.jets, unjetted: direct.unjetted }
+        Plan {
+            functions,
+            sources,
+            constants,
+            guards,
+            jets: direct.jets,
+            unjetted: direct.unjetted,
+        }
     }
 }
 
@@ -189,7 +226,9 @@ fn enter<'h>(lowering: &mut Lowering<'h>, guards: &[Guard<Word>], formula: Noun<
     let miss = lowering.out.label();
     for guard in guards {
         let reg = lowering.out.part(0, guard.place);
-        let test = guard.noun.map_or(Test::Cell(reg), |noun| Test::Same(reg, noun));
+        let test = guard
+            .noun
+            .map_or(Test::Cell(reg), |noun| Test::Same(reg, noun));
         lowering.out.branch(test, false, miss);
     }
     let product = lowering.take_in(formula, Value::Reg(0), true);

@@ -86,9 +86,14 @@ impl Shape {
             Shape::Whole(Some(place)) => claims.fixed(place).map(Shape::Constant),
             _ => None,
         });
-        let (this, other) = (both[0].as_ref().unwrap_or(self), both[1].as_ref().unwrap_or(other));
+        let (this, other) = (
+            both[0].as_ref().unwrap_or(self),
+            both[1].as_ref().unwrap_or(other),
+        );
         match (this, other) {
-            (&Shape::Constant(left), &Shape::Constant(right)) if noun(claims, left) == noun(claims, right) => {
+            (&Shape::Constant(left), &Shape::Constant(right))
+                if noun(claims, left) == noun(claims, right) =>
+            {
                 return this.clone();
             }
             (Shape::Whole(left), Shape::Whole(right)) if left == right => return this.clone(),
@@ -108,7 +113,9 @@ impl Shape {
                 claims.claim_cell(place);
             }
         }
-        Shape::Pair(Box::new([0, 1].map(|side| left[side].meet(&right[side], may_split, claims))))
+        Shape::Pair(Box::new(
+            [0, 1].map(|side| left[side].meet(&right[side], may_split, claims)),
+        ))
     }
 
     /// For two different constants: keeps a battery that they share, and a context.
@@ -118,7 +125,9 @@ impl Shape {
             _ => None,
         };
         let pair = |head: Shape, tail: Shape| Shape::Pair(Box::new([head, tail]));
-        let payload = shared(7).map_or(Shape::Whole(None), |context| pair(Shape::Whole(None), context));
+        let payload = shared(7).map_or(Shape::Whole(None), |context| {
+            pair(Shape::Whole(None), context)
+        });
         shared(2).map_or(Shape::Whole(None), |battery| pair(battery, payload))
     }
 
@@ -126,9 +135,12 @@ impl Shape {
     fn halves(&self, claims: &Claims<'_>) -> Option<[Shape; 2]> {
         match *self {
             Shape::Pair(ref halves) => Some((**halves).clone()),
-            Shape::Constant(word) => {
-                Some(noun(claims, word).tuple().ok()?.map(|half| Shape::Constant(half.word())))
-            }
+            Shape::Constant(word) => Some(
+                noun(claims, word)
+                    .tuple()
+                    .ok()?
+                    .map(|half| Shape::Constant(half.word())),
+            ),
             Shape::Whole(place) => {
                 let place = place.filter(|&place| claims.is_opened(place))?;
                 claims.claimable(place)?;

@@ -56,7 +56,10 @@ impl Code {
     }
 
     fn new_prelude(&self, stub: usize) {
-        let entry = |kind: Kind| Entry { op: Op::new(kind, 0, 0, 0), native: stub };
+        let entry = |kind: Kind| Entry {
+            op: Op::new(kind, 0, 0, 0),
+            native: stub,
+        };
         self.edit_prelude(|prelude| {
             (prelude.gate, prelude.arm) = (entry(Kind::JetGate), entry(Kind::Jet));
             (prelude.countdown, prelude.start) = (1, entry(Kind::Count));
@@ -79,7 +82,12 @@ impl Code {
     }
 
     pub(super) fn set_start(&self, kind: Kind, native: usize) {
-        self.edit_prelude(|prelude| prelude.start = Entry { op: Op::new(kind, 0, 0, 0), native });
+        self.edit_prelude(|prelude| {
+            prelude.start = Entry {
+                op: Op::new(kind, 0, 0, 0),
+                native,
+            }
+        });
     }
 }
 
@@ -148,7 +156,11 @@ impl Codes {
         self.stub = stub;
         for code in &self.all {
             code.edit_prelude(|prelude| {
-                (prelude.gate.native, prelude.arm.native, prelude.start.native) = (stub, stub, stub);
+                (
+                    prelude.gate.native,
+                    prelude.arm.native,
+                    prelude.start.native,
+                ) = (stub, stub, stub);
             });
         }
     }

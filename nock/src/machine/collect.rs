@@ -119,7 +119,8 @@ impl Machine {
 
     /// Whether so many 32nds of the budget are free.
     fn has_room(&self, pause: Pause, parts: u64) -> bool {
-        let outside = self.stack.bytes_below(pause.end) + (self.codes.bytes + self.units.bytes) as u64;
+        let outside =
+            self.stack.bytes_below(pause.end) + (self.codes.bytes + self.units.bytes) as u64;
         self.heap
             .room_for(outside + self.heap.budget_bytes() / 32 * parts)
             .is_ok()
@@ -192,7 +193,9 @@ impl Machine {
         self.codes.collected(generation, floor);
         self.units.collected(generation);
         if generation == Generation::Full {
-            self.tiers.iter_mut().for_each(|tiers| tiers.has_litter = true);
+            self.tiers
+                .iter_mut()
+                .for_each(|tiers| tiers.has_litter = true);
             self.heap.release_spare(SPARE_BYTES);
         }
     }

@@ -22,7 +22,12 @@ impl Machine {
     /// `last` is the hint's last registration plus one, or 0. Gives false if no jet can ever
     /// depend on the hint.
     #[inline(always)]
-    pub(super) unsafe fn register_again(&mut self, last: *mut RegistrationId, core: Word, clue: Word) -> bool {
+    pub(super) unsafe fn register_again(
+        &mut self,
+        last: *mut RegistrationId,
+        core: Word,
+        clue: Word,
+    ) -> bool {
         // SAFETY: the words are current, and `last` is the hint's own.
         unsafe {
             if *last != 0 && self.registry.matches(*last - 1, self.heap.wrap(core)) {

@@ -52,12 +52,31 @@ impl Machine {
                 std::thread::sleep(PERIOD);
             }
         });
-        self.sampler = Some(Sampler { is_due, since: Instant::now(), owed: Duration::ZERO, take: Box::new(take) });
+        self.sampler = Some(Sampler {
+            is_due,
+            since: Instant::now(),
+            owed: Duration::ZERO,
+            take: Box::new(take),
+        });
     }
 
     /// Call at a safe point.
-    pub(super) unsafe fn sample(&mut self, Pause { mut frame, mut code, .. }: Pause) {
-        let Machine { sampler: Some(sampler), codes, heap, stack, .. } = self else {
+    pub(super) unsafe fn sample(
+        &mut self,
+        Pause {
+            mut frame,
+            mut code,
+            ..
+        }: Pause,
+    ) {
+        let Machine {
+            sampler: Some(sampler),
+            codes,
+            heap,
+            stack,
+            ..
+        } = self
+        else {
             return;
         };
         let time = sampler.owed + sampler.since.elapsed();
@@ -67,7 +86,11 @@ impl Machine {
         let mut formulas = Vec::new();
         for _ in 0..FRAME_LIMIT {
             // SAFETY: collections visit each code's formula.
-            formulas.extend(codes.locate(code).map(|(index, _)| unsafe { heap.wrap(codes.all[index].formula) }));
+            formulas.extend(
+                codes
+                    .locate(code)
+                    .map(|(index, _)| unsafe { heap.wrap(codes.all[index].formula) }),
+            );
             if frame == stack.bottom() {
                 break;
             }

@@ -92,14 +92,17 @@ impl Failure {
         }
         self.frames_walked += 1;
         let is_deterministic = self.fault.is_deterministic();
-        if !is_deterministic && self.frames_walked > SHOWN_FRAMES && depth_bytes > 64 * SHOWN_FRAMES {
+        if !is_deterministic && self.frames_walked > SHOWN_FRAMES && depth_bytes > 64 * SHOWN_FRAMES
+        {
             if self.frames_walked == SHOWN_FRAMES + 1 {
-                self.trace.push(heap.cell("lose", "[skipped frames]").word());
+                self.trace
+                    .push(heap.cell("lose", "[skipped frames]").word());
             }
             return;
         }
         // SAFETY: the words are registers, the code's constants, or cells just made.
-        let cons = |head: Word, tail: Word| unsafe { heap.cell(heap.wrap(head), heap.wrap(tail)).word() };
+        let cons =
+            |head: Word, tail: Word| unsafe { heap.cell(heap.wrap(head), heap.wrap(tail)).word() };
         let (scopes, id) = scope();
         scopes.frames(id, &register, &cons, &mut self.trace);
         if is_deterministic && let Err(halt) = heap.check() {
@@ -203,14 +206,17 @@ impl Machine {
     unsafe fn add_frames(&mut self, frame: Frame, after: *mut Op) {
         let codes = &self.codes;
         let scope = || {
-            let (index, position) = codes.locate(after.wrapping_sub(1)).expect("running code is kept");
+            let (index, position) = codes
+                .locate(after.wrapping_sub(1))
+                .expect("running code is kept");
             let scopes = &codes.all[index].program.scopes;
             (scopes, scopes.at(position))
         };
         // SAFETY: a clue reads only registers that were written before its hint began.
         unsafe {
             let register = |reg: u16| frame.add(reg.into()).read();
-            self.failure.add_frames(&self.heap, self.stack.bytes_below(frame), scope, register);
+            self.failure
+                .add_frames(&self.heap, self.stack.bytes_below(frame), scope, register);
         }
     }
 

@@ -19,7 +19,12 @@ pub struct Generator<'h> {
 }
 
 const fn jet(path: &'static str, body: Body) -> Jet {
-    Jet { roots: &["test"], path, axis: 2, body }
+    Jet {
+        roots: &["test"],
+        path,
+        axis: 2,
+        body,
+    }
 }
 
 /// Jets, each with Nock that equals it. They decline often, so that the Nock runs too.
@@ -34,11 +39,29 @@ pub const GATES: [(Jet, &str); 5] = [
         "6 [3 0 12] [0 0] 9 2 [1 6 [5 [0 6] 0 14] [0 15] 9 2 10 [6 4 0 6] 10 [15 4 0 15] 0 1] [1 0] 0 6",
     ),
     (
-        jet("swap", Body::Gate(|sample| Ok(sample.heap().cell(sample.tail()?, sample.head()?)))),
+        jet(
+            "swap",
+            Body::Gate(|sample| Ok(sample.heap().cell(sample.tail()?, sample.head()?))),
+        ),
         "[0 13] 0 12",
     ),
-    (jet("head", Body::Core(|core| core.at(12).map_err(|_| Bail::Exit))), "0 12"),
-    (jet("kept", Body::Cached { key: |core| Ok(core.at(6)?), keep: |_, _| true }), "[0 6] 3 0 6"),
+    (
+        jet(
+            "head",
+            Body::Core(|core| core.at(12).map_err(|_| Bail::Exit)),
+        ),
+        "0 12",
+    ),
+    (
+        jet(
+            "kept",
+            Body::Cached {
+                key: |core| Ok(core.at(6)?),
+                keep: |_, _| true,
+            },
+        ),
+        "[0 6] 3 0 6",
+    ),
 ];
 
 /// The namespace of the tests: the reference is the answer.
@@ -86,12 +109,15 @@ impl<'h> Generator<'h> {
             0 if !gates.is_empty() => (gates[self.below(gates.len() as u64) as usize], self.gate()),
             _ => (self.axis(noun), self.noun(1)),
         };
-        noun.edit(self.heap.noun(axis).atom().unwrap(), part).unwrap()
+        noun.edit(self.heap.noun(axis).atom().unwrap(), part)
+            .unwrap()
     }
 
     /// The axes of gates near the top of a noun.
     fn gates_in(&self, noun: Noun<'h>) -> Vec<u64> {
-        (1..256).filter(|&axis| noun.at(axis).is_ok_and(|part| self.gates.contains(&part))).collect()
+        (1..256)
+            .filter(|&axis| noun.at(axis).is_ok_and(|part| self.gates.contains(&part)))
+            .collect()
     }
 
     /// An axis that the noun has.
@@ -278,7 +304,9 @@ impl<'h> Generator<'h> {
     fn slam(&mut self, subject: Noun<'h>, depth: u32) -> Noun<'h> {
         let (heap, found) = (self.heap, self.gates_in(subject));
         let gate = match self.below(4) {
-            1.. if !found.is_empty() => heap.noun((0, found[self.below(found.len() as u64) as usize])),
+            1.. if !found.is_empty() => {
+                heap.noun((0, found[self.below(found.len() as u64) as usize]))
+            }
             _ => {
                 let index = self.below(self.makers.len() as u64);
                 self.makers[index as usize]
@@ -323,7 +351,12 @@ impl<'h> Generator<'h> {
             }
             5 => heap.cell(self.formula(core, less / 2), self.again(core, less)),
             6 => heap.cell(self.again(core, less), self.formula(core, less / 2)),
-            _ => heap.noun((6, self.test(core, less / 2), self.again(core, less), self.again(core, less))),
+            _ => heap.noun((
+                6,
+                self.test(core, less / 2),
+                self.again(core, less),
+                self.again(core, less),
+            )),
         }
     }
 

@@ -28,7 +28,9 @@ macro_rules! tier {
 tier!(bytecode, 4000, |_| {});
 tier!(compiled_when_hot, 600, vere_jit::enable);
 tier!(compiled_at_once, 600, |machine| vere_jit::force(machine, 1));
-tier!(compiled_at_the_third_call, 600, |machine| vere_jit::force(machine, 3));
+tier!(compiled_at_the_third_call, 600, |machine| vere_jit::force(
+    machine, 3
+));
 
 use vere_nock::jet::{Body, Jet};
 use vere_nock::{Crash, Machine, Mote};

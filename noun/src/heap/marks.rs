@@ -176,15 +176,19 @@ impl Marks {
                 let header = space.header(from).read();
                 bytes[..4].copy_from_slice(&header.to_le_bytes());
                 if header & ATOM_FLAG == 0 {
-                    let halves = [0, 1].map(|side| self.forward(space.side(Word::cell_at(from), side)));
-                    bytes[4..].copy_from_slice(halves.map(|half| half.0.to_le_bytes()).as_flattened());
+                    let halves =
+                        [0, 1].map(|side| self.forward(space.side(Word::cell_at(from), side)));
+                    bytes[4..]
+                        .copy_from_slice(halves.map(|half| half.0.to_le_bytes()).as_flattened());
                     out.write_all(&bytes)?;
                     CELL_BYTES
                 } else {
                     let (digits, slack) = (space.digits(Word::atom_at(from)), (to % 8) as usize);
                     bytes[4..8].copy_from_slice(&(digits.len() as u32).to_le_bytes());
                     out.write_all(&bytes[..8 + slack])?;
-                    digits.iter().try_for_each(|digit| out.write_all(&digit.to_le_bytes()))?;
+                    digits
+                        .iter()
+                        .try_for_each(|digit| out.write_all(&digit.to_le_bytes()))?;
                     out.write_all(&[0; 4][slack..])?;
                     atom_bytes(digits.len())
                 }

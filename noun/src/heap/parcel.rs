@@ -24,7 +24,10 @@ impl Starts {
     #[inline(always)]
     fn has(&self, noun: Word) -> bool {
         let grain = noun.offset() / 4;
-        let bits = self.0.get((grain / 32) as usize).map_or(0, |bits| bits >> (grain % 32 * 2) & 3);
+        let bits = self
+            .0
+            .get((grain / 32) as usize)
+            .map_or(0, |bits| bits >> (grain % 32 * 2) & 3);
         noun.is_direct() | (noun.0.is_multiple_of(4) & (bits == noun.0 >> 62))
     }
 }
@@ -49,17 +52,28 @@ impl Heap {
     /// Takes in a parcel of this size, which `fill` reads. Bytes that are no parcel are refused,
     /// though a wrong mug is not noticed.
     #[doc(hidden)]
-    pub fn unpack(&self, bytes: u64, fill: impl FnOnce(&mut [u8]) -> io::Result<()>) -> io::Result<Noun<'_>> {
+    pub fn unpack(
+        &self,
+        bytes: u64,
+        fill: impl FnOnce(&mut [u8]) -> io::Result<()>,
+    ) -> io::Result<Noun<'_>> {
         let malformed = || io::Error::new(io::ErrorKind::InvalidData, "it holds no noun");
-        let length = bytes.checked_sub(WORD_BYTES).filter(|length| length % 4 == 0).ok_or_else(malformed)?;
-        self.room_for(bytes.saturating_add(4)).map_err(|halt| io::Error::new(io::ErrorKind::OutOfMemory, halt))?;
+        let length = bytes
+            .checked_sub(WORD_BYTES)
+            .filter(|length| length % 4 == 0)
+            .ok_or_else(malformed)?;
+        self.room_for(bytes.saturating_add(4))
+            .map_err(|halt| io::Error::new(io::ErrorKind::OutOfMemory, halt))?;
         // An atom's digits keep their place only if it moves by a multiple of 8.
         self.bump(self.top() % 8);
         let (base, space) = (self.bump(bytes), self.space);
         // SAFETY: the bytes are fresh, and no noun points at them until all have been checked. Each
         // read lies within them, and each word is found to be an earlier noun of its kind.
         unsafe {
-            fill(std::slice::from_raw_parts_mut(space.address(base), bytes as usize))?;
+            fill(std::slice::from_raw_parts_mut(
+                space.address(base),
+                bytes as usize,
+            ))?;
             let mut starts = Starts(vec![0; (length / 4 / 32 + 1) as usize]);
             let moved = |noun: Word| Word(noun.0 + if noun.is_direct() { 0 } else { base });
             let mut offset = 0;
@@ -93,7 +107,10 @@ impl Heap {
                 }
             }
             let noun = space.address(base + length).cast::<Word>().read_unaligned();
-            starts.has(noun).then(|| self.wrap(moved(noun))).ok_or_else(malformed)
+            starts
+                .has(noun)
+                .then(|| self.wrap(moved(noun)))
+                .ok_or_else(malformed)
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use vere_noun::{Heap, Noun};
 
-const NOUN: &str = "[[1 2] 0xffff.ffff.ffff.ffff [0x1.0000.0000.0000.0000.0000 3] [1 2] 0x8000.0000.0000.0000 0]";
+const NOUN: &str =
+    "[[1 2] 0xffff.ffff.ffff.ffff [0x1.0000.0000.0000.0000.0000 3] [1 2] 0x8000.0000.0000.0000 0]";
 
 fn pack(noun: Noun<'_>) -> Vec<u8> {
     let mut bytes = Vec::new();

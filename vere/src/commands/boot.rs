@@ -4,6 +4,7 @@ mod identity;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use vere_noun::{Date, Root};
@@ -11,8 +12,10 @@ use vere_persistence::{Identity, Pier, Record};
 use vere_pill::Birth;
 
 use super::pill::{PillFile, Props};
+use crate::engine::cache;
 use crate::progress::Progress;
 use crate::ship::{self, Activity, Options, Stopped, Store};
+use crate::state::shortcut::{self, Recording};
 use crate::state::{Player, State};
 use crate::{engine, output, signals};
 
@@ -75,7 +78,11 @@ fn boot(
         output::note("warning: the pill's cache is damaged, so this boot will be slow");
     }
     let heap = machine.heap();
+    // A %cash pill's results are taken on trust, which the cache must not pass on.
+    let is_cached = !pill.has_cache() && !pill.takes_keys();
+    let mut is_the_pills_own = args.arvo.is_none();
     for prop in args.props.obtain(heap, args.options.offline)? {
+        is_the_pills_own = false;
         output::note(format_args!("boot: adding the prop %{}", prop.name()));
         pill.add_prop(prop);
     }
@@ -89,6 +96,7 @@ fn boot(
     };
     getrandom::fill(&mut birth.entropy).context("cannot get entropy from the system")?;
     let mut events = file.named(chosen.boot_events(&pill, heap, &birth))?;
+    let pill_hash = is_cached.then(|| blake3::hash(file.bytes()));
     drop((file, pill));
     if let Some(folder) = &args.arvo {
         crate::drivers::unix::replace_base(heap, &mut events.events, folder)?;
@@ -114,11 +122,28 @@ fn boot(
         check_jets: false,
     };
     let failed = "the boot failed, and no pier was made";
-    let state = player.lifecycle(machine, events.lifecycle);
-    let mut state = state.context(failed)?;
+    let key = pill_hash.and_then(|hash| {
+        let lifecycle = shortcut::lifecycle_key(&records[..events.lifecycle.len()])?;
+        Some(lifecycle.and(hash.as_bytes()))
+    });
+    let (began, entry) = (
+        Instant::now(),
+        key.as_ref().and_then(|key| key.read(machine.heap())),
+    );
+    let key = key.filter(|_| entry.is_none() && is_the_pills_own && identity.fake);
+    let mut state = player
+        .lifecycle(machine, events.lifecycle, entry)
+        .context(failed)?;
+    let recording = key.map(|key| Recording::start(key, &mut state.kernel));
     for event in events.events {
         player.poke(&mut state, event).context(failed)?;
         records[state.event as usize - 1].mug = state.kernel.mug();
     }
+    if let Some(recording) =
+        recording.filter(|_| cache::is_worth_keeping(began) && !state.lacks_jets())
+    {
+        recording.finish(&state.kernel);
+    }
+    shortcut::end(&mut state.kernel);
     Ok((state, identity, records))
 }

@@ -2,15 +2,17 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anyhow::{Result, anyhow, ensure};
 use vere_hoon::{EvalError, Library};
 use vere_nock::{Machine, Mote};
 use vere_noun::Printed;
-use vere_pill::{Goof, wash};
+use vere_pill::{Goof, Kernel, wash};
 
 use super::pill::PillFile;
-use crate::engine::{self, Memory};
+use crate::engine::cache::{self, Key};
+use crate::engine::{self, Memory, profile};
 use crate::output;
 use crate::source::Source;
 
@@ -30,6 +32,8 @@ pub struct Args {
     check_jets: bool,
     #[command(flatten)]
     memory: Memory,
+    #[command(flatten)]
+    pub tuning: engine::Tuning,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -48,19 +52,36 @@ fn columns() -> usize {
 fn with_pill(args: &Args, pill: &Path) -> Result<()> {
     let file = PillFile::obtain(Some(pill), None, false)?;
     let source = Source::read(args.file.as_deref())?;
-    let machine = engine::machine(args.memory.heap()?, args.check_jets)?;
+    let mut kernel = start(args, file)?;
+    let value = kernel.eval(&source.text, columns());
+    let value = value.map_err(|why| anyhow!("{}: {}", source.name, args.memory.explain(&why)));
+    profile::name_arms(kernel.machine(), Some(kernel.core()));
+    finish(args, value, kernel.machine())
+}
+
+/// A pill's kernel, from the compile cache if it is there, and before any of the user's code.
+fn start(args: &Args, file: PillFile) -> Result<Kernel> {
+    let (began, mut heap) = (Instant::now(), args.memory.heap()?);
+    let key = Key::new("eval", [file.bytes()]).filter(|_| !args.check_jets);
+    if let Some(snapshot) = key.as_ref().and_then(|key| key.read(&heap)) {
+        // None of it is garbage, so no collection need look at it.
+        heap.seal(&snapshot);
+        return Ok(Kernel::restore(engine::machine(heap, false)?, &snapshot)?);
+    }
+    let machine = engine::machine(heap, args.check_jets)?;
     let pill = file.parse(machine.heap())?;
     if pill.format() != "ivory" && io::stderr().is_terminal() {
         output::note("This pill must first build its kernel. An ivory pill starts at once.");
     }
-    let mut kernel = file.named(pill.start(machine))?;
-    drop(file);
-    if let Some(warning) = engine::unbound_warning(kernel.machine()) {
-        output::note(warning);
+    let kernel = file.named(pill.start(machine))?;
+    match (engine::unbound_warning(kernel.machine()), key) {
+        (Some(warning), _) => output::note(warning),
+        (None, Some(key)) if cache::is_worth_keeping(began) => {
+            key.write(kernel.heap().get(&kernel.snapshot()))
+        }
+        _ => {}
     }
-    let value = kernel.eval(&source.text, columns());
-    let value = value.map_err(|why| anyhow!("{}: {}", source.name, args.memory.explain(&why)));
-    finish(args, value, kernel.machine())
+    Ok(kernel)
 }
 
 fn built_in(args: &Args) -> Result<()> {
@@ -91,6 +112,7 @@ fn built_in(args: &Args) -> Result<()> {
         }
         Err(EvalError::Unprintable(error)) => Err(anyhow!("{}: {error}", file.name)),
     };
+    profile::name_arms(&machine, None);
     finish(args, value, &machine)
 }
 

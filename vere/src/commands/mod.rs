@@ -29,6 +29,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use crate::daemon;
+use crate::engine::Tuning;
 use crate::ship::recovery;
 
 /// A runtime for Urbit
@@ -109,11 +110,22 @@ fn run_ours(words: Vec<OsString>) -> Result<()> {
         Some(options) if options.daemon && !options.exit && !daemon::adopt()? => {
             daemon::start(&words)
         }
-        _ => command.run(),
+        _ => command.tuning().during(|| command.run()),
     }
 }
 
 impl Command {
+    fn tuning(&self) -> Tuning {
+        match self {
+            Command::Boot(args) => args.options.tuning.clone(),
+            Command::Run(args) => args.options.tuning.clone(),
+            Command::Eval(args) => args.tuning.clone(),
+            Command::Nock(args) => args.tuning.clone(),
+            Command::Replay(args) => args.tuning.clone(),
+            _ => Tuning::default(),
+        }
+    }
+
     fn run(self) -> Result<()> {
         match self {
             Command::Boot(args) => boot::run(args),

@@ -21,6 +21,8 @@ pub struct Args {
     file: Option<PathBuf>,
     #[command(flatten)]
     memory: Memory,
+    #[command(flatten)]
+    pub tuning: engine::Tuning,
 }
 
 pub fn run(args: Args) -> Result<()> {

@@ -115,6 +115,10 @@ impl PillFile {
         Ok(PillFile { name, bytes })
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     pub fn parse(&self, heap: &Heap) -> Result<Pill> {
         self.named(Pill::parse(heap, &self.bytes))
     }

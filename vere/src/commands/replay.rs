@@ -28,6 +28,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     memory: Memory,
+    #[command(flatten)]
+    pub tuning: engine::Tuning,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -67,6 +69,7 @@ pub fn run(args: Args) -> Result<()> {
         }
         replayed => replayed?,
     };
+    state.name_arms();
     // After a mismatch, the jets are the first suspects.
     let jets = match args.check_jets {
         true => engine::report_jets(state.kernel.machine()),

@@ -7,6 +7,7 @@ use std::env;
 use std::io::ErrorKind;
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use vere_noun::{Heap, Noun, Root};
 use vere_persistence::Cache;
@@ -15,6 +16,11 @@ use super::tuning;
 use crate::output;
 
 const DEFAULT_LIMIT_BYTES: u64 = 1 << 30;
+
+/// Whether work that began then has taken longer than reading its result would.
+pub fn is_worth_keeping(began: Instant) -> bool {
+    began.elapsed() >= Duration::from_millis(20)
+}
 
 fn cache() -> Option<Cache> {
     let variable = |name: &str| env::var_os(name).filter(|value| !value.is_empty());
@@ -38,7 +44,12 @@ impl Key {
     pub fn new<'a>(purpose: &str, inputs: impl IntoIterator<Item = &'a [u8]>) -> Option<Key> {
         let program = env::current_exe().and_then(|path| path.metadata());
         let program = program.ok().filter(|_| tuning::uses_cache())?;
-        let build = (env!("CARGO_PKG_VERSION"), program.len(), program.mtime(), program.mtime_nsec());
+        let build = (
+            env!("CARGO_PKG_VERSION"),
+            program.len(),
+            program.mtime(),
+            program.mtime_nsec(),
+        );
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{build:?}").as_bytes());
         Some(Key(format!("{purpose}-")).extended(hasher, inputs))
@@ -48,7 +59,11 @@ impl Key {
         self.clone().extended(blake3::Hasher::new(), [input])
     }
 
-    fn extended<'a>(mut self, mut hasher: blake3::Hasher, inputs: impl IntoIterator<Item = &'a [u8]>) -> Key {
+    fn extended<'a>(
+        mut self,
+        mut hasher: blake3::Hasher,
+        inputs: impl IntoIterator<Item = &'a [u8]>,
+    ) -> Key {
         for input in inputs {
             hasher.update(&input.len().to_le_bytes()).update(input);
         }
@@ -62,13 +77,17 @@ impl Key {
         let path = cache.find(&self.0)?;
         let read = cache.read(&path, heap).inspect_err(|error| {
             if error.kind() == ErrorKind::InvalidData {
-                output::note(format_args!("warning: {path:?} is dropped from the compile cache: {error}"));
+                output::note(format_args!(
+                    "warning: {path:?} is dropped from the compile cache: {error}"
+                ));
             }
         });
         read.ok().map(|noun| heap.root(noun))
     }
 
     pub fn write(&self, noun: Noun<'_>) {
+        // With its mugs in place, no reader has to compute them.
+        noun.mug();
         if let Some(Err(error)) = cache().map(|cache| cache.write(&self.0, noun)) {
             output::note(format_args!(
                 "warning: cannot write the compile cache: {error}; VERE_CACHE names its folder, and --no-cache does without"

@@ -70,7 +70,9 @@ impl Profile {
     fn add(&mut self, formulas: &[Noun<'_>], time: Duration) {
         let mut stack: Vec<u32> = Vec::new();
         for &formula in formulas {
-            self.spots.entry(formula.mug()).or_insert_with(|| vere_pill::source_place(formula));
+            self.spots
+                .entry(formula.mug())
+                .or_insert_with(|| vere_pill::source_place(formula));
             stack.push(formula.mug());
         }
         stack.dedup();
@@ -85,7 +87,11 @@ impl Profile {
     fn line(&self, stack: &[u32]) -> String {
         let mut names: Vec<&str> = Vec::new();
         for mug in stack.iter().rev() {
-            let name = self.arms.get(mug).or(self.spots[mug].as_ref()).map_or("?", String::as_str);
+            let name = self
+                .arms
+                .get(mug)
+                .or(self.spots[mug].as_ref())
+                .map_or("?", String::as_str);
             match names.iter().position(|&outer| outer == name) {
                 _ if name == "?" && !names.is_empty() => {}
                 Some(position) => names.truncate(position + 1),
@@ -94,7 +100,11 @@ impl Profile {
         }
         let plain = |name: &str| name.replace(|c: char| c == ';' || !c.is_ascii_graphic(), "_");
         let names: Vec<String> = names.into_iter().map(plain).collect();
-        if names.is_empty() { "?".into() } else { names.join(";") }
+        if names.is_empty() {
+            "?".into()
+        } else {
+            names.join(";")
+        }
     }
 }
 
@@ -107,9 +117,15 @@ pub(super) fn write() -> Result<()> {
         *lines.entry(profile.line(stack)).or_default() += *time;
     }
     let mut out = BufWriter::new(&profile.file);
-    let written = lines.iter().try_for_each(|(line, time)| writeln!(out, "{line} {}", time.as_micros()));
+    let written = lines
+        .iter()
+        .try_for_each(|(line, time)| writeln!(out, "{line} {}", time.as_micros()));
     let path = &profile.path;
-    written.and_then(|()| out.flush()).with_context(|| format!("cannot write the profile {path:?}"))?;
-    output::note(format_args!("vere: the profile is in {path:?}, in microseconds"));
+    written
+        .and_then(|()| out.flush())
+        .with_context(|| format!("cannot write the profile {path:?}"))?;
+    output::note(format_args!(
+        "vere: the profile is in {path:?}, in microseconds"
+    ));
     Ok(())
 }

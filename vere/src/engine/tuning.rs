@@ -49,9 +49,14 @@ pub(super) fn uses_cache() -> bool {
 
 pub(super) fn tune(machine: &mut Machine) {
     match chosen() {
-        Tuning { profile: Some(_), .. } => profile::follow(machine),
+        Tuning {
+            profile: Some(_), ..
+        } => profile::follow(machine),
         Tuning { no_jit: true, .. } => {}
-        &Tuning { force_jit: Some(calls), .. } => vere_jit::force(machine, calls),
+        &Tuning {
+            force_jit: Some(calls),
+            ..
+        } => vere_jit::force(machine, calls),
         _ => vere_jit::enable(machine),
     }
 }

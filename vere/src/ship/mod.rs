@@ -92,6 +92,8 @@ pub struct Options {
     #[command(flatten)]
     pub memory: Memory,
     #[command(flatten)]
+    pub tuning: crate::engine::Tuning,
+    #[command(flatten)]
     pub http: crate::drivers::http::Options,
     #[command(flatten)]
     pub ames: crate::drivers::ames::Options,

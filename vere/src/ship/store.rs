@@ -123,6 +123,7 @@ impl Store {
         self.log.flush()?;
         let saved = self.keeper.close(state);
         self.log.close()?;
+        state.name_arms();
         saved.context("no snapshot was saved, so the next start replays the log; nothing is lost")
     }
 }

@@ -32,8 +32,23 @@ impl Machine {
             token_offset: offset_of!(Machine, namespace.reads) as i32,
             pending_offset: offset_of!(Machine, link.pending_entry) as i32,
             services: services!(
-                pause, pause_with, settle, refill, miss, crash, unwind, unwind_turns, jet, gate, math,
-                equal, increment, edit, recall, remember, register
+                pause,
+                pause_with,
+                settle,
+                refill,
+                miss,
+                crash,
+                unwind,
+                unwind_turns,
+                jet,
+                gate,
+                math,
+                equal,
+                increment,
+                edit,
+                recall,
+                remember,
+                register
             ),
         }
     }
@@ -45,13 +60,19 @@ impl Machine {
             let jet = &raw mut (&mut (*unit).jets)[jet];
             let binding = (*jet).call.binding;
             if (*jet).start.is_null() {
-                let arm = self.registry.arm(&self.heap, binding).expect("it is bound").word();
+                let arm = self
+                    .registry
+                    .arm(&self.heap, binding)
+                    .expect("it is bound")
+                    .word();
                 (*jet).start = self.formula_entry(arm);
             }
             let (start, inner) = ((*jet).start, push(frame, 0, ending(Kind::Exit)));
             inner.write(core);
             self.nesting += 1;
-            let step = self.jet(binding, start, inner).unwrap_or(Step::Enter(start, inner));
+            let step = self
+                .jet(binding, start, inner)
+                .unwrap_or(Step::Enter(start, inner));
             let product = self.drive(step, inner);
             self.nesting -= 1;
             product.unwrap_or(CRASHED)
@@ -59,7 +80,10 @@ impl Machine {
     }
 }
 
-unsafe fn stop_at<'u>(unit: *mut Unit, stop: usize) -> (&'u Stop, &'u crate::compile::plan::Source) {
+unsafe fn stop_at<'u>(
+    unit: *mut Unit,
+    stop: usize,
+) -> (&'u Stop, &'u crate::compile::plan::Source) {
     // SAFETY: the unit is running, so it has been compiled and is not freed.
     let unit = unsafe { &*unit };
     let stop = &unit.compiled.as_ref().expect("it is running").stops[stop];
@@ -72,18 +96,28 @@ unsafe fn saved(frame: Frame, stop: &Stop, reg: u16) -> Option<Word> {
     Some(unsafe { frame.add(slot.into()).read() })
 }
 
-unsafe extern "C" fn pause(machine: &mut Machine, frame: Frame, unit: *mut Unit, stop: usize) -> Word {
+unsafe extern "C" fn pause(
+    machine: &mut Machine,
+    frame: Frame,
+    unit: *mut Unit,
+    stop: usize,
+) -> Word {
     // SAFETY: as the module says. The parameters are the first slots of the frame.
     unsafe {
         let end = frame.add(stop_at(unit, stop).0.slots.len());
-        if !machine.safe_point(Pause { frame, end, code: std::ptr::null_mut() }) {
+        if !machine.safe_point(Pause {
+            frame,
+            end,
+            code: std::ptr::null_mut(),
+        }) {
             return CRASHED;
         }
         if machine.has_native_room() && !(*unit).is_retired {
             return PENDING;
         }
         let ((stop, source), heap) = (stop_at(unit, stop), &machine.heap);
-        let register = |reg: u16| saved(frame, stop, reg).unwrap_or(source.stand_ins[usize::from(reg)]);
+        let register =
+            |reg: u16| saved(frame, stop, reg).unwrap_or(source.stand_ins[usize::from(reg)]);
         let cons = |head: Word, tail: Word| heap.cell(heap.wrap(head), heap.wrap(tail)).word();
         let subject = source.scopes.clue(source.subject, &register, &cons);
         let body = machine.formula_entry(source.formula).add(ENTRY_WORDS);
@@ -95,7 +129,11 @@ unsafe extern "C" fn pause_with(machine: &mut Machine, frame: Frame, product: Wo
     // SAFETY: as the module says. The function has no more use for its frame.
     unsafe {
         frame.write(product);
-        match machine.safe_point(Pause { frame, end: frame.add(1), code: std::ptr::null_mut() }) {
+        match machine.safe_point(Pause {
+            frame,
+            end: frame.add(1),
+            code: std::ptr::null_mut(),
+        }) {
             true => frame.read(),
             false => CRASHED,
         }
@@ -133,24 +171,44 @@ unsafe extern "C" fn miss(machine: &mut Machine, unit: *mut Unit, subject: Word)
     PENDING
 }
 
-unsafe extern "C" fn crash(machine: &mut Machine, frame: Frame, unit: *mut Unit, stop: usize) -> Word {
+unsafe extern "C" fn crash(
+    machine: &mut Machine,
+    frame: Frame,
+    unit: *mut Unit,
+    stop: usize,
+) -> Word {
     machine.fail(Fault::Exit);
     // SAFETY: as the module says.
     unsafe { unwind(machine, frame, unit, stop) }
 }
 
-unsafe extern "C" fn unwind(machine: &mut Machine, frame: Frame, unit: *mut Unit, stop: usize) -> Word {
+unsafe extern "C" fn unwind(
+    machine: &mut Machine,
+    frame: Frame,
+    unit: *mut Unit,
+    stop: usize,
+) -> Word {
     // SAFETY: as the module says. The code has saved every register that the scope reads.
     unsafe {
         let (stop, source) = stop_at(unit, stop);
         let register = |reg: u16| saved(frame, stop, reg).expect("a clue is saved");
         let depth_bytes = machine.stack.bytes_below(frame);
-        machine.failure.add_frames(&machine.heap, depth_bytes, || (&source.scopes, stop.scope), register);
+        machine.failure.add_frames(
+            &machine.heap,
+            depth_bytes,
+            || (&source.scopes, stop.scope),
+            register,
+        );
     }
     CRASHED
 }
 
-unsafe extern "C" fn unwind_turns(machine: &mut Machine, mut frame: Frame, unit: *mut Unit, first: Frame) -> Word {
+unsafe extern "C" fn unwind_turns(
+    machine: &mut Machine,
+    mut frame: Frame,
+    unit: *mut Unit,
+    first: Frame,
+) -> Word {
     while frame > first {
         // SAFETY: as the module says. Every word from `first` on is the return word of a turn.
         unsafe {
@@ -164,7 +222,13 @@ unsafe extern "C" fn unwind_turns(machine: &mut Machine, mut frame: Frame, unit:
     CRASHED
 }
 
-unsafe extern "C" fn jet(machine: &mut Machine, frame: Frame, unit: *mut Unit, jet: usize, core: Word) -> Word {
+unsafe extern "C" fn jet(
+    machine: &mut Machine,
+    frame: Frame,
+    unit: *mut Unit,
+    jet: usize,
+    core: Word,
+) -> Word {
     // SAFETY: as the module says.
     unsafe { machine.run_jet(frame, unit, jet, core) }
 }
@@ -184,7 +248,11 @@ unsafe extern "C" fn gate(
             return product.word();
         }
         // The long way declines, crashes or makes room, as the jet asks.
-        let core = heap.noun((heap.wrap(known.call.battery), heap.wrap(sample), heap.wrap(context)));
+        let core = heap.noun((
+            heap.wrap(known.call.battery),
+            heap.wrap(sample),
+            heap.wrap(context),
+        ));
         machine.run_jet(frame, unit, jet, core.word())
     }
 }
@@ -215,7 +283,9 @@ unsafe extern "C" fn equal(machine: &mut Machine, left: Word, right: Word) -> Wo
 
 unsafe extern "C" fn increment(machine: &mut Machine, noun: Word) -> Word {
     // SAFETY: as the module says.
-    unsafe { machine.large_increment(noun) }.map_err(|fault| machine.fail(fault)).unwrap_or(CRASHED)
+    unsafe { machine.large_increment(noun) }
+        .map_err(|fault| machine.fail(fault))
+        .unwrap_or(CRASHED)
 }
 
 unsafe extern "C" fn edit(machine: &mut Machine, target: Word, axis: Word, value: Word) -> Word {
@@ -226,7 +296,12 @@ unsafe extern "C" fn edit(machine: &mut Machine, target: Word, axis: Word, value
     })
 }
 
-unsafe extern "C" fn recall(machine: &mut Machine, span: usize, subject: Word, formula: Word) -> Word {
+unsafe extern "C" fn recall(
+    machine: &mut Machine,
+    span: usize,
+    subject: Word,
+    formula: Word,
+) -> Word {
     // SAFETY: as the module says.
     unsafe { machine.recall(Span::ALL[span], [subject, formula]) }.unwrap_or(PENDING)
 }
@@ -244,7 +319,12 @@ unsafe extern "C" fn remember(
     product
 }
 
-unsafe extern "C" fn register(machine: &mut Machine, last: *mut usize, core: Word, clue: Word) -> Word {
+unsafe extern "C" fn register(
+    machine: &mut Machine,
+    last: *mut usize,
+    core: Word,
+    clue: Word,
+) -> Word {
     // SAFETY: as the module says. The word is the hint's own, in its unit.
     unsafe {
         if *last != usize::MAX && !machine.register_again(last, core, clue) {

@@ -83,7 +83,8 @@ impl Knowledge for Seen<'_> {
     fn arm(&self, formula: Noun<'_>) -> Arm {
         let machine = self.machine;
         // SAFETY: the formula is a noun of this heap.
-        let code = unsafe { machine.find_code(formula.word()) }.map(|index| &machine.codes.all[index]);
+        let code =
+            unsafe { machine.find_code(formula.word()) }.map(|index| &machine.codes.all[index]);
         let words = code.map(|code| code.program.words.len() - PRELUDE_WORDS);
         let calls = code.map_or(0, |code| match code.heat.stage {
             Stage::Counted => code.heat.calls - u64::from(code.countdown()),
@@ -106,7 +107,12 @@ impl Machine {
     #[doc(hidden)]
     pub fn use_backend(&mut self, backend: Box<dyn Backend>, urgency: Urgency) {
         if self.tiers.is_none() && self.checker.is_none() && self.sampler.is_none() {
-            self.tiers = Some(Tiers { worker: Worker::new(backend), urgency, stubs: None, has_litter: false });
+            self.tiers = Some(Tiers {
+                worker: Worker::new(backend),
+                urgency,
+                stubs: None,
+                has_litter: false,
+            });
             self.codes.counts_calls = true;
             self.empty_caches();
         }
@@ -122,7 +128,11 @@ impl Machine {
     /// How many formulas run as machine code now.
     #[doc(hidden)]
     pub fn native_formulas(&self) -> usize {
-        self.codes.all.iter().filter(|code| code.heat.stage == Stage::Native).count()
+        self.codes
+            .all
+            .iter()
+            .filter(|code| code.heat.stage == Stage::Native)
+            .count()
     }
 
     fn tiers(&mut self) -> &mut Tiers {
@@ -154,7 +164,8 @@ impl Machine {
     /// Gives the number of calls after which to look again.
     unsafe fn next_stage(&mut self, index: usize, subject: Word) -> u32 {
         let urgency = self.tiers().urgency;
-        let is_full = self.units.bytes > self.unit_limit_bytes() || self.tiers().worker.backlog >= BACKLOG_LIMIT;
+        let is_full = self.units.bytes > self.unit_limit_bytes()
+            || self.tiers().worker.backlog >= BACKLOG_LIMIT;
         let code = &self.codes.all[index];
         let due = match urgency {
             Urgency::WhenHot => (code.program.words.len() as u64 * CALLS_PER_WORD).max(LEAST_CALLS),
@@ -199,9 +210,13 @@ impl Machine {
     unsafe fn make_plan(&mut self, index: usize, subject: Word) -> bool {
         let is_urgent = self.tiers().urgency != Urgency::WhenHot;
         let code = &self.codes.all[index];
-        let seen = Seen { machine: self, hot_calls: (!is_urgent).then_some(code.heat.calls / HOT_SHARE) };
+        let seen = Seen {
+            machine: self,
+            hot_calls: (!is_urgent).then_some(code.heat.calls / HOT_SHARE),
+        };
         // SAFETY: the subject is current, and collections visit the formula.
-        let [formula, witness] = [code.formula, subject].map(|word| unsafe { self.heap.wrap(word) });
+        let [formula, witness] =
+            [code.formula, subject].map(|word| unsafe { self.heap.wrap(word) });
         let planned = plan(formula, witness, &code.heat.distrusted, &seen);
         let heat = &mut self.codes.all[index].heat;
         match planned {
@@ -211,11 +226,21 @@ impl Machine {
         heat.stage != Stage::Never
     }
 
-    fn install(&mut self, Answer { unit: id, stubs, compiled }: Answer) {
+    fn install(
+        &mut self,
+        Answer {
+            unit: id,
+            stubs,
+            compiled,
+        }: Answer,
+    ) {
         if let Some(stubs) = stubs {
             // SAFETY: the back end made it to this signature.
             self.link.enter = Some(unsafe {
-                std::mem::transmute::<usize, unsafe extern "C" fn(*mut Machine, *mut Word, Word, usize) -> Word>(stubs.enter)
+                std::mem::transmute::<
+                    usize,
+                    unsafe extern "C" fn(*mut Machine, *mut Word, Word, usize) -> Word,
+                >(stubs.enter)
             });
             self.codes.set_stub(stubs.pend);
             self.tiers().stubs = Some((stubs.refill, stubs.memory));
@@ -226,9 +251,13 @@ impl Machine {
         };
         unit.link(tiers.stubs.as_ref().expect("they come first").0);
         let entry = match compiled {
-            Ok(compiled) => Some(unit.compiled.insert(compiled)).map(|compiled| (compiled.entry, compiled.bytes)),
+            Ok(compiled) => Some(unit.compiled.insert(compiled))
+                .map(|compiled| (compiled.entry, compiled.bytes)),
             Err(error) => {
-                assert!(tiers.urgency == Urgency::WhenHot, "the back end has failed: {error}");
+                assert!(
+                    tiers.urgency == Urgency::WhenHot,
+                    "the back end has failed: {error}"
+                );
                 None
             }
         };
@@ -254,8 +283,13 @@ impl Machine {
     fn strike(&mut self, index: usize, failed: &[Guard<usize>]) {
         let heat = &mut self.codes.all[index].heat;
         heat.strikes += 1;
-        let is_forgiven = |guard: &&Guard<usize>| guard.is_library && heat.strikes <= LIBRARY_CHANGES;
-        let places: Vec<Place> = failed.iter().filter(|guard| !is_forgiven(guard)).map(|guard| guard.place).collect();
+        let is_forgiven =
+            |guard: &&Guard<usize>| guard.is_library && heat.strikes <= LIBRARY_CHANGES;
+        let places: Vec<Place> = failed
+            .iter()
+            .filter(|guard| !is_forgiven(guard))
+            .map(|guard| guard.place)
+            .collect();
         heat.distrusted.extend(places);
         if heat.strikes >= STRIKE_LIMIT {
             heat.distrusted = vec![1];
@@ -278,14 +312,21 @@ impl Machine {
     }
 
     fn retire(&mut self, is_due: impl Fn(&Unit) -> bool) {
-        let due = self.units.iter().filter(|unit| !unit.is_retired && is_due(unit));
+        let due = self
+            .units
+            .iter()
+            .filter(|unit| !unit.is_retired && is_due(unit));
         let due: Vec<u64> = due.map(|unit| unit.id).collect();
         due.into_iter().for_each(|id| self.retire_unit(id));
     }
 
     /// Retires the units that would pass over a new jet for a formula with this mug.
     pub(in crate::machine) fn retire_for_jet(&mut self, mug: u32) {
-        if self.units.iter().any(|unit| !unit.is_retired && unit.assumes_no_jet(mug)) {
+        if self
+            .units
+            .iter()
+            .any(|unit| !unit.is_retired && unit.assumes_no_jet(mug))
+        {
             self.retire(|unit| unit.assumes_no_jet(mug));
             self.heap.reset_limit(true);
         }
@@ -305,7 +346,9 @@ impl Machine {
                 Urgency::WhenHot => (*unit).insts as u64 * MISSES_PER_INST,
                 Urgency::AfterCalls(calls) => calls.into(),
             };
-            if (*unit).misses > most && let Some(index) = self.owner((*unit).id) {
+            if (*unit).misses > most
+                && let Some(index) = self.owner((*unit).id)
+            {
                 self.strike(index, &failed);
             }
             start.add(crate::compile::op::ENTRY_WORDS)
@@ -321,10 +364,21 @@ impl Machine {
                 code.set_countdown(1);
             }
         }
-        if self.tiers.as_mut().is_some_and(|tiers| std::mem::take(&mut tiers.has_litter)) {
-            let mut owned: Vec<u64> = self.codes.all.iter().map(|code| code.heat.unit).filter(|&id| id != 0).collect();
+        if self
+            .tiers
+            .as_mut()
+            .is_some_and(|tiers| std::mem::take(&mut tiers.has_litter))
+        {
+            let mut owned: Vec<u64> = self
+                .codes
+                .all
+                .iter()
+                .map(|code| code.heat.unit)
+                .filter(|&id| id != 0)
+                .collect();
             owned.sort_unstable();
-            self.units.retain(|unit| owned.binary_search(&unit.id).is_ok());
+            self.units
+                .retain(|unit| owned.binary_search(&unit.id).is_ok());
         }
     }
 }
@@ -332,6 +386,9 @@ impl Machine {
 impl Heat {
     /// That of new code, whose countdown is 1.
     pub(in crate::machine) fn new() -> Heat {
-        Heat { calls: 1, ..Heat::default() }
+        Heat {
+            calls: 1,
+            ..Heat::default()
+        }
     }
 }

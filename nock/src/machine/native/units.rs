@@ -67,17 +67,23 @@ impl Unit {
     pub(super) unsafe fn failed_guards(&self, heap: &Heap, subject: Word) -> Vec<Guard<usize>> {
         let (space, mut failed) = (heap.space(), Vec::<Guard<usize>>::new());
         for &guard in &self.guards {
-            let is_under = |outer: Place| guard.place >> guard.place.ilog2().saturating_sub(outer.ilog2()) == outer;
+            let is_under = |outer: Place| {
+                guard.place >> guard.place.ilog2().saturating_sub(outer.ilog2()) == outer
+            };
             if failed.iter().any(|outer| is_under(outer.place)) {
                 continue;
             }
             // SAFETY: the subject is current, and the guards before this have passed its holder.
             let holds = unsafe {
-                let found = space.at(subject, guard.place).expect("its holder is a cell");
+                let found = space
+                    .at(subject, guard.place)
+                    .expect("its holder is a cell");
                 match guard.noun.map(|position| &self.constants[position]) {
                     None => found.is_cell(),
                     Some(expected) => {
-                        let holder = space.at(subject, guard.place >> 1).map(|cell| (cell, guard.place & 1));
+                        let holder = space
+                            .at(subject, guard.place >> 1)
+                            .map(|cell| (cell, guard.place & 1));
                         same(heap, found, holder, &mut *expected.as_ptr())
                     }
                 }
@@ -89,11 +95,15 @@ impl Unit {
 
     /// Points every site at the stub that fills it.
     pub(super) fn link(&mut self, refill: usize) {
-        self.sites.iter_mut().for_each(|site| site.get_mut().otherwise[1] = refill);
+        self.sites
+            .iter_mut()
+            .for_each(|site| site.get_mut().otherwise[1] = refill);
     }
 
     fn visit(&mut self, visit: &mut impl FnMut(&mut Word)) {
-        self.constants.iter_mut().for_each(|constant| visit(constant.get_mut()));
+        self.constants
+            .iter_mut()
+            .for_each(|constant| visit(constant.get_mut()));
         for source in &mut self.sources {
             visit(&mut source.formula);
             source.stand_ins.iter_mut().for_each(&mut *visit);
@@ -122,7 +132,15 @@ pub(in crate::machine) struct Units {
 
 impl Units {
     pub(super) fn add(&mut self, plan: Plan, registry: &Registry) -> &mut Unit {
-        let site = |axis| Site { key: Word::NONE, entry: 0, otherwise: [0; 2], axis }.into();
+        let site = |axis| {
+            Site {
+                key: Word::NONE,
+                entry: 0,
+                otherwise: [0; 2],
+                axis,
+            }
+            .into()
+        };
         let jet = |call: JetCall| UnitJet {
             call,
             run: match registry.jets[call.binding.jet].1.body {
@@ -136,8 +154,13 @@ impl Units {
         let unit = Unit {
             id: self.made,
             insts: functions.iter().map(|function| function.insts.len()).sum(),
-            sites: functions.iter().flat_map(Function::site_axes).map(site).collect(),
-            registrations: vec![Cell::new(0); functions.iter().map(Function::registers).sum()].into(),
+            sites: functions
+                .iter()
+                .flat_map(Function::site_axes)
+                .map(site)
+                .collect(),
+            registrations: vec![Cell::new(0); functions.iter().map(Function::registers).sum()]
+                .into(),
             functions,
             sources: plan.sources,
             constants: plan.constants.into_iter().map(Cell::new).collect(),
@@ -169,9 +192,15 @@ impl Units {
         self.bytes = self.iter().map(Unit::bytes).sum();
     }
 
-    pub(in crate::machine) fn visit(&mut self, generation: Generation, visit: &mut impl FnMut(&mut Word)) {
+    pub(in crate::machine) fn visit(
+        &mut self,
+        generation: Generation,
+        visit: &mut impl FnMut(&mut Word),
+    ) {
         let first = self.ages.first(generation);
-        self.all[first..].iter_mut().for_each(|unit| unit.visit(visit));
+        self.all[first..]
+            .iter_mut()
+            .for_each(|unit| unit.visit(visit));
     }
 
     pub(in crate::machine) fn collected(&mut self, generation: Generation) {

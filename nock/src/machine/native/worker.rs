@@ -61,7 +61,14 @@ fn serve(mut backend: Box<dyn Backend>, layout: &Layout, jobs: &Jobs, answers: &
     let mut stubs = Some(stubs);
     for (unit, job) in jobs {
         let compiled = backend.compile(layout, &job);
-        if answers.send(Answer { unit, stubs: stubs.take(), compiled }).is_err() {
+        if answers
+            .send(Answer {
+                unit,
+                stubs: stubs.take(),
+                compiled,
+            })
+            .is_err()
+        {
             return;
         }
     }

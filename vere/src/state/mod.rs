@@ -1,5 +1,8 @@
 //! A kernel at some event, and bringing it there from a snapshot or from the start of the log.
 
+mod ahead;
+pub mod shortcut;
+
 use std::rc::Rc;
 use std::sync::mpsc;
 use std::thread;
@@ -15,9 +18,12 @@ use crate::engine::{self, Memory};
 use crate::progress::Progress;
 use crate::ship::{Activity, Stopped, Task};
 use crate::{event, output};
+use ahead::Ahead;
 
 /// After work as slow as this, it is worth asking whether jets are missing.
 const SLOW: Duration = Duration::from_secs(1);
+/// A boot has ended by this event, unless it has very many desks or props.
+const BOOT_EVENTS: u64 = 64;
 /// A lifecycle names its first jets well within this.
 const PROBE: Duration = Duration::from_millis(200);
 
@@ -88,6 +94,15 @@ impl State {
         Ok(())
     }
 
+    pub fn lacks_jets(&self) -> bool {
+        engine::unbound_warning(self.kernel.machine()).is_some()
+    }
+
+    /// Call as the work ends, for `--profile`.
+    pub fn name_arms(&self) {
+        engine::profile::name_arms(self.kernel.machine(), Some(self.kernel.core()));
+    }
+
     /// Call between events.
     pub fn after_work(&mut self, began: Instant, note: impl Fn(String)) {
         self.kernel.machine_mut().tidy();
@@ -132,14 +147,19 @@ impl Player<'_> {
             let machine = engine::machine(self.memory.heap()?, self.check_jets)?;
             let count = pier.identity().lifecycle;
             let records = pier.read(1)?.take(count as usize);
-            let events = records
-                .map(|record| Ok(machine.heap().root(event::cue(machine.heap(), &record?)?)));
-            let events = events.collect::<Result<Vec<Root>>>()?;
+            let records = records.collect::<Result<Vec<Record>, _>>()?;
             ensure!(
-                events.len() as u64 == count,
+                records.len() as u64 == count,
                 "the log ends within the boot sequence"
             );
-            return self.lifecycle(machine, events);
+            let heap = machine.heap();
+            let events = records
+                .iter()
+                .map(|record| Ok(heap.root(event::cue(heap, record)?)));
+            let events = events.collect::<Result<Vec<Root>>>()?;
+            let key = shortcut::lifecycle_key(&records).filter(|_| !self.check_jets);
+            let entry = key.and_then(|key| key.read(heap));
+            return self.lifecycle(machine, events, entry);
         };
         self.restore(pier, snapshot.heap, &snapshot.root, snapshot.event)
     }
@@ -157,12 +177,20 @@ impl Player<'_> {
         Ok(state)
     }
 
-    /// Makes a kernel from a log's first events.
-    pub fn lifecycle(&self, mut machine: Machine, events: Vec<Root>) -> Result<State> {
+    /// Makes a kernel from a log's first events, or from the compile cache's entry for them.
+    pub fn lifecycle(
+        &self,
+        mut machine: Machine,
+        events: Vec<Root>,
+        entry: Option<Root>,
+    ) -> Result<State> {
+        let count = events.len() as u64;
+        if let Some(entry) = entry {
+            return Ok(self.state(shortcut::restore(machine, entry)?, count, None));
+        }
         let jet_warning = probe_jets(&mut machine, &events);
         jet_warning.clone().map(self.progress.printer());
         engine::print_slogs(&mut machine, || 80, self.progress.printer());
-        let count = events.len() as u64;
         let task = Task::new(Some(count), "building the kernel".into());
         let interrupter = machine.heap().interrupter();
         let boot = || Kernel::boot(machine, &events);
@@ -200,18 +228,19 @@ impl Player<'_> {
         last: u64,
         mut between: impl FnMut(&mut State),
     ) -> Result<()> {
-        let mut records = pier.read(state.event + 1)?;
-        while state.event < last {
-            let next = state.event + 1;
-            let record: Record = records
-                .next()
-                .with_context(|| format!("the log ends before event {next}"))??;
-            let heap = state.kernel.heap();
-            let event = heap.root(event::cue(heap, &record)?);
-            let label = self.poke(state, event)?;
-            state.check_mug(&label, record.mug)?;
-            between(state);
+        if state.event < last {
+            let mut events = Ahead::start(pier, state.event + 1, last)?;
+            while state.event < last {
+                let (event, mug) = events.next(state.kernel.heap())?;
+                let label = self.poke(state, event)?;
+                state.check_mug(&label, mug)?;
+                if state.event == BOOT_EVENTS {
+                    shortcut::end(&mut state.kernel);
+                }
+                between(state);
+            }
         }
+        shortcut::end(&mut state.kernel);
         Ok(())
     }
 
