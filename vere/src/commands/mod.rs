@@ -42,7 +42,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Create a ship and run it
-    Boot(boot::Args),
+    Boot(Box<boot::Args>),
     /// Run a ship
     Run(run::Args),
     /// Stop a running ship cleanly, and wait for it
@@ -116,7 +116,7 @@ fn run_ours(words: Vec<OsString>) -> Result<()> {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Command::Boot(args) => boot::run(args),
+            Command::Boot(args) => boot::run(*args),
             Command::Run(args) => run::run(args),
             Command::Stop(args) => stop::run(args),
             Command::Dojo(args) => dojo::run(args),
