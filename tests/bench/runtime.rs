@@ -57,8 +57,10 @@ impl Bench {
     }
 
     pub fn commands(&self) -> Pair<Command> {
+        let mut ours = Command::new(env!("CARGO_BIN_EXE_vere"));
+        ours.env("VERE_CACHE", self.scratch.path().join("compiled"));
         Pair {
-            ours: Command::new(env!("CARGO_BIN_EXE_vere")),
+            ours,
             peer: Command::new(&self.peer),
         }
     }

@@ -39,15 +39,20 @@ fn boot(bench: &Bench) -> Result<Pair<Run>> {
     boot_from(bench, "brass-417.pill", &piers(bench))
 }
 
+fn our_boot(bench: &Bench, pill: &Path, pier: &Path, ship: &str) -> Command {
+    let mut command = bench.commands().ours;
+    command
+        .arg("boot")
+        .arg(pier)
+        .args(["--fake", ship, "--exit", "--pill"]);
+    command.arg(pill).args(OUR_FLAGS);
+    command
+}
+
 fn boot_from(bench: &Bench, pill_name: &str, piers: &Pair<PathBuf>) -> Result<Pair<Run>> {
     let (pill, mut commands) = (pill(pill_name)?, bench.commands());
-    commands
-        .ours
-        .arg("boot")
-        .arg(&piers.ours)
-        .args(["--fake", "zod", "--exit", "--pill"])
-        .arg(&pill)
-        .args(OUR_FLAGS);
+    commands.ours = our_boot(bench, &pill, &piers.ours, "zod");
+    commands.ours.arg("--no-cache");
     commands
         .peer
         .args(["-F", "zod", "-x", "-B"])
@@ -80,7 +85,7 @@ pub fn run_408(bench: &mut Bench) -> Result<()> {
 fn boot_and_restart(bench: &mut Bench, pill: &str, piers: &Pair<PathBuf>) -> Result<()> {
     let boots = boot_from(bench, pill, piers)?;
     bench.table.add(
-        &format!("Cold boot, {pill}"),
+        &format!("Cold boot, {pill}, no cache"),
         Unit::CpuSeconds,
         boots.map(|run| run.cpu_seconds),
     );
@@ -89,6 +94,29 @@ fn boot_and_restart(bench: &mut Bench, pill: &str, piers: &Pair<PathBuf>) -> Res
         Unit::PeakMebibytes,
         boots.map(|run| run.peak_mebibytes),
     );
+
+    // A %cash pill has no use for the cache.
+    if !pill.starts_with("cash") {
+        let (folder, pill) = (
+            TempDir::new_in(bench.scratch.path())?,
+            crate::runtime::pill(pill)?,
+        );
+        for (ship, work) in [
+            ("nec", "The boot that fills the cache"),
+            ("bud", "Another ship, cache warm"),
+        ] {
+            let mut boot = our_boot(bench, &pill, &folder.path().join(ship), ship);
+            let ours = bench.run(&mut boot, Path::new(NO_INPUT))?.cpu_seconds;
+            bench.table.add(
+                work,
+                Unit::CpuSeconds,
+                Pair {
+                    ours,
+                    peer: boots.peer.cpu_seconds,
+                },
+            );
+        }
+    }
 
     let mut commands = run_commands(bench, piers);
     commands.ours.arg("--exit");
@@ -121,7 +149,7 @@ pub fn replay(bench: &mut Bench) -> Result<()> {
     bench.run(&mut import, no_input)?;
 
     let mut commands = bench.commands();
-    let ours = commands.ours.args(["replay", "--from-start"]);
+    let ours = commands.ours.args(["replay", "--from-start", "--no-cache"]);
     ours.arg(&copies.ours);
     commands.peer.args(["play", "-f", "-y"]).arg(&copies.peer);
     let runs = bench.median(1, commands, no_input)?;
@@ -131,7 +159,7 @@ pub fn replay(bench: &mut Bench) -> Result<()> {
         .nth(1)
         .context("the replay named no event")?;
     bench.table.add(
-        &format!("Full replay of one 417 log, {events} events"),
+        &format!("Full replay of one 417 log, {events} events, no cache"),
         Unit::CpuSeconds,
         runs.map(|run| run.cpu_seconds),
     );

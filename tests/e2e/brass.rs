@@ -123,10 +123,12 @@ fn recorded_event(source: &str, pill: Noun<'_>) -> Vec<u8> {
         .unwrap()
 }
 
-#[test]
-#[ignore = "needs brass-417.pill"]
-fn a_log_of_c_vere_replays_mug_for_mug() {
-    let (home, heap) = (Home::new(), Heap::new(1 << 30).unwrap());
+/// What a replay of the recorded log prints.
+pub const RECORDED_END: &str = "event 169 mug 0x7607c1cf\n";
+
+/// A home with the recorded log as the C Vere pier `c-zod`.
+pub fn home_with_recorded_log() -> Home {
+    let (home, heap) = (Home::with_pill(PILL), Heap::new(1 << 30).unwrap());
     let pill = heap.cue(&fs::read(pill(PILL)).unwrap()).unwrap();
     let records = table("zod-417.tsv").into_iter().map(|row| Record {
         event: row[0].parse().unwrap(),
@@ -139,14 +141,17 @@ fn a_log_of_c_vere_replays_mug_for_mug() {
         lifecycle: 5,
     };
     write_c_pier(&home.path("c-zod"), identity, records).unwrap();
+    home
+}
 
+#[test]
+#[ignore = "needs brass-417.pill"]
+fn a_log_of_c_vere_replays_mug_for_mug() {
+    let home = home_with_recorded_log();
     home.vere("run c-zod --offline").fails(1, "vere import");
     assert_eq!(
         home.vere("import c-zod zod").ok(),
         "imported 169 events of ~zod\n"
     );
-    assert_eq!(
-        home.vere("replay zod --from-start").ok(),
-        "event 169 mug 0x7607c1cf\n"
-    );
+    assert_eq!(home.vere("replay zod --from-start").ok(), RECORDED_END);
 }

@@ -17,6 +17,7 @@ mod mounts;
 mod moving;
 mod nock_command;
 mod reports;
+mod speed;
 mod starter;
 mod stopping;
 mod support;

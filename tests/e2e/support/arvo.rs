@@ -31,6 +31,7 @@ impl Home {
         lock.lock().unwrap();
         if !booted.exists() {
             let mut boot = self.command(&format!("boot --fake {ship} --offline --exit --pill"));
+            boot.env("VERE_CACHE", folder.join("compiled"));
             let output = boot.arg(pill).arg(&booted).output().unwrap();
             assert!(output.status.success(), "{output:?}");
         }

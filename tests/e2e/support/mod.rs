@@ -134,6 +134,7 @@ impl Home {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_vere"));
         command.args(line.split(' ')).current_dir(self.0.path());
+        command.env("VERE_CACHE", self.path(".compiled"));
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -41,7 +41,12 @@ impl Ahead {
                 let _ = sender.send(Err(error));
             }
         })?;
-        Ok(Ahead { batches, parcel: Vec::new(), given: 0, rest: None })
+        Ok(Ahead {
+            batches,
+            parcel: Vec::new(),
+            given: 0,
+            rest: None,
+        })
     }
 
     /// The next event, and its stored mug.
@@ -50,8 +55,14 @@ impl Ahead {
             Some((rest, lineage)) if lineage == heap.lineage() => heap.get(&rest),
             // A compaction has moved the ship to another heap.
             Some(_) => (0..self.given).try_fold(self.unpack(heap)?, |list, _| list.tail())?,
-            None => match self.batches.recv().context("the log's reader has stopped")?? {
-                Batch::Large(record) => return Ok((heap.root(event::cue(heap, &record)?), record.mug)),
+            None => match self
+                .batches
+                .recv()
+                .context("the log's reader has stopped")??
+            {
+                Batch::Large(record) => {
+                    return Ok((heap.root(event::cue(heap, &record)?), record.mug));
+                }
                 Batch::Decoded(parcel) => {
                     (self.parcel, self.given) = (parcel, 0);
                     self.unpack(heap)?
