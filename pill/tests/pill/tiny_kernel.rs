@@ -244,12 +244,7 @@ fn a_snapshot_keeps_full_memo_tables_and_adds_only_what_is_new() {
     let full = seal(&mut kernel);
     apply(&mut kernel, "%any ~");
     remember(&mut kernel, 65_000);
-    let began = std::time::Instant::now();
     let added = seal(&mut kernel) - full;
-    eprintln!(
-        "MEASURE seal {:?} full {full} added {added}",
-        began.elapsed()
-    );
     assert!(full > 1 << 20 && added <= 16 << 10, "{full} then {added}");
 
     let bytes = kernel.heap().get(&kernel.snapshot()).jam().unwrap();
@@ -257,9 +252,7 @@ fn a_snapshot_keeps_full_memo_tables_and_adds_only_what_is_new() {
     let saved = machine.heap().root(machine.heap().cue(&bytes).unwrap());
     let mut restored = Kernel::restore(machine, &saved).unwrap();
     let [subject, formula] = ["5", "[11 [%memo 1 %a 0] 0 1]"].map(|text| root(&restored, text));
-    let began = std::time::Instant::now();
     let product = restored.machine_mut().nock(&subject, &formula).unwrap();
-    eprintln!("MEASURE first use {:?}", began.elapsed());
     assert_eq!(show(restored.heap().get(&product)), "[5 7 7]");
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 use std::process::Command;
 use std::{env, thread};
 
@@ -18,7 +19,9 @@ use crate::support::{Home, Running, wait_until};
 const ARMS: usize = 608;
 
 /// Sends a request to a control socket, and waits however long its answer takes.
-fn ask(socket: &mut UnixStream, request: Noun<'_>) {
+fn ask(home: &Home, request: Noun<'_>) {
+    // C Vere hangs up after a thread's result.
+    let mut socket = UnixStream::connect(home.path("zod/.urb/conn.sock")).unwrap();
     let jam = request.jam().unwrap();
     let frame = [&[0][..], &(jam.len() as u32).to_le_bytes(), &jam].concat();
     socket.write_all(&frame).unwrap();
@@ -43,8 +46,9 @@ fn commit_tests(heap: &Heap) -> Noun<'_> {
 }
 
 /// `OK`, `FAILED` or `CRASHED` for each arm under `places`, by its path.
-fn results(home: &Home, mut run: Command, places: &str) -> BTreeMap<String, String> {
-    let output = home.path("output");
+fn results(name: &str, home: &Home, mut run: Command, places: &str) -> BTreeMap<String, String> {
+    // It is kept, for the traces of arms that fail.
+    let output = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("arvo-tests-{name}.txt"));
     let printed = || String::from_utf8_lossy(&fs::read(&output).unwrap()).into_owned();
     let file = File::create(&output).unwrap();
     run.stdout(file.try_clone().unwrap()).stderr(file);
@@ -57,13 +61,12 @@ fn results(home: &Home, mut run: Command, places: &str) -> BTreeMap<String, Stri
     wait_until(is_up, printed);
 
     let heap = Heap::new(1 << 28).unwrap();
-    let mut socket = UnixStream::connect(home.path("zod/.urb/conn.sock")).unwrap();
-    ask(&mut socket, commit_tests(&heap));
+    ask(home, commit_tests(&heap));
     for place in places.split(' ') {
         let under = place.split('/').filter(|knot| !knot.is_empty());
         let path = heap.list(["~zod", "base", "2", "tests"].into_iter().chain(under));
         let thread = ("base", "test", "noun", "path", path);
-        ask(&mut socket, heap.noun((2, "fyrd", thread)));
+        ask(home, heap.noun((2, "fyrd", thread)));
     }
     ship.end_by(Signal::TERM);
 
@@ -84,13 +87,16 @@ fn compare(places: &str) -> usize {
             let (home, mut command) = (Home::new(), c_vere());
             add_c_ship(&home, "zod", "cash-408.pill", "booted-408");
             command.args(["-t", "--no-dock"]).arg(home.path("zod"));
-            results(&home, command, places)
+            results("peer", &home, command, places)
         });
         let home = Home::new();
         home.add_408_ship("zod");
         // C Vere has the port of ~zod.
         let command = home.command("run zod --offline --ames-port 31999");
-        (results(&home, command, places), theirs.join().unwrap())
+        (
+            results("ours", &home, command, places),
+            theirs.join().unwrap(),
+        )
     });
     let arms = ours.keys().chain(theirs.keys());
     let verdicts = arms.map(|arm| (arm, [ours.get(arm), theirs.get(arm)]));

@@ -85,8 +85,8 @@ fn k408_refuses_an_upgrade_that_needs_a_newer_runtime_soak() {
     assert_eq!(dojo(&home, "zuse"), "%408\n");
     let ended = ship.end_by(Signal::TERM);
     let printed = [commit, ended.out, ended.err].concat();
-    println!("{printed}");
-    assert!(printed.contains("%zuse 407 required; runtime only supports %408"));
+    let cause = "%zuse %407 required; runtime only supports %408";
+    assert!(printed.contains(cause), "{printed}");
     home.start("")
         .wait_for_err("a kernel update is waiting for a newer version of vere");
 }
