@@ -134,6 +134,8 @@ fn slaw<const PADDED: bool>(sample: Noun<'_>) -> Answer<'_> {
         b"tas" => heap.noun(is_term(text).then_some(cord)),
         b"p" | b"da" if !text.starts_with(b"~") => heap.noun(0),
         b"p" => heap.noun(read_ship(text)?.map(Ship)),
+        // It leaves a padded date to the Nock, which reads past a zero byte.
+        b"da" if text.len() < bytes.len() => heap.noun(Some(read_date::<false>(text)?)),
         b"da" => heap.noun(Some(read_date::<PADDED>(text)?)),
         _ => return Err(Bail::Punt),
     })

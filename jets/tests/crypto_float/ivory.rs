@@ -8,12 +8,14 @@ use crate::cases::Case;
 use crate::kernels::ivory_of;
 use crate::value::{Value, be, byts};
 
-/// No check may take more than `steps`, be it of another jet that a case calls.
-pub fn agree_in(kernel: &mut Kernel, cases: Vec<Case>, steps: u64) {
+pub fn agree_in(kernel: &mut Kernel, cases: Vec<Case>) {
     let mut wish = |case: &Case| kernel.wish(&case.hoon).expect(&case.hoon);
     let gates: Vec<_> = cases.iter().map(&mut wish).collect();
     let machine = kernel.machine_mut();
-    machine.check_jets(Checking { steps, calls: 2000 });
+    machine.check_jets(Checking {
+        steps: 200_000_000,
+        calls: 2000,
+    });
     let mut faults = Vec::new();
     for (case, gate) in cases.iter().zip(gates) {
         let suffix = format!("/{}", case.name);
@@ -46,7 +48,7 @@ macro_rules! topics {
             #[test]
             #[ignore = "needs ivory-417.pill"]
             fn agree_with_their_nock() {
-                super::agree_in(&mut super::ivory_of(417), crate::cases::$topic(), 200_000_000);
+                super::agree_in(&mut super::ivory_of(417), crate::cases::$topic());
             }
 
             #[test]

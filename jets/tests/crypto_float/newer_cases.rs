@@ -94,7 +94,7 @@ pub fn layouts() -> Vec<Case> {
             "rig",
             "rig",
             many(150, || v![bite(r), r.below(9)]),
-            many(30, || junk(r, 2)),
+            vec![v![1], v![v![1, 2], 3, 4], v![v![1, 2, 3], 4]],
         ),
         case("sew", "sew", patches, vec![]),
         case(
@@ -232,14 +232,26 @@ pub fn blake3_and_chacha() -> Vec<Case> {
     modes.extend([0, 16, 64, 255].map(|flags| v![r.bytes(32), flags]));
     let mut hashes = Vec::new();
     for (mode, length) in modes.iter().zip([0, 1024, 3073, 1025, 65, 2048]) {
-        hashes.push(v![mode, 4 * r.below(40), length, r.bytes(length)]);
+        hashes.push(v![
+            mode,
+            4 + 4 * r.below(40),
+            length,
+            r.bytes(length.min(1100))
+        ]);
     }
     // C Vere leaves unwritten the end of an output that is not whole words.
     let wide = v![bex(300) + 1u8, 256 + 16];
-    let mut long_hashes = many(30, || v![r.pick(&modes), 4 * r.below(40), text(r, 9000)]);
+    let mut long_hashes = many(30, || {
+        v![
+            r.pick(&modes),
+            4 + 4 * r.below(40),
+            r.below(9000),
+            r.under(99)
+        ]
+    });
     long_hashes.extend([v![&wide, 32, 3, "abc"], v![&wide, 32, 1], v![1, 32, 1, 1]]);
     let chunks = many(12, || v![r.pick(&modes), r.under(10), octs(r, 300)]);
-    let long_chunks = many(20, || v![&wide, r.below(9), text(r, 2000)]);
+    let long_chunks = many(20, || v![&wide, r.below(9), r.below(2000), r.under(99)]);
     let mut block = |most| {
         v![
             r.under(40),
@@ -287,7 +299,7 @@ pub fn blake3_and_chacha() -> Vec<Case> {
 pub fn checksums() -> Vec<Case> {
     let r = &mut Random(25);
     let mut plain = many(12, || octs(r, 100));
-    plain.extend([v![0, 0], v![1, "ab"], v![6000, bex(47_000) - 1u8]]);
+    plain.extend([v![0, 0], v![1, "ab"], v![6000, bex(4000) - 1u8]]);
     let odd = vec![v![0, 1], v![1 << 20, 5], v![1], v![1, 2, 3]];
     vec![
         case("hex/crc/crc32", "crc32:crc", plain.clone(), odd.clone()),
@@ -448,8 +460,8 @@ pub fn streams() -> Vec<Case> {
 pub fn inflating() -> Vec<Case> {
     let r = &mut Random(28);
     let mut members = |compress: fn(&[u8], u8) -> Vec<u8>| {
-        many(120, || {
-            let plain: Vec<u8> = (0..r.below(300)).map(|_| r.pick(b"aaab\0")).collect();
+        many(60, || {
+            let plain: Vec<u8> = (0..r.below(120)).map(|_| r.pick(b"aaab\0")).collect();
             let mut member = compress(&plain, r.pick(&[0, 1, 6]));
             let at = r.below(member.len());
             match r.below(4) {

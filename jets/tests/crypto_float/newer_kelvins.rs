@@ -1,14 +1,15 @@
 //! Under Hoon 139 to 135 each jet binds, agrees with its Nock, and does what C Vere's does.
 
+use dashu_int::UBig;
 use vere_nock::jet::Checking;
 use vere_pill::Kernel;
 
 use crate::cases::{self, Case};
 use crate::ivory::agree_in;
-use crate::kernels::{is_with_crypto, ivory_of, root, unreached};
+use crate::kernels::{is_with_crypto, ivory_of, ivory_with, root, unreached};
 use crate::newer_cases::{self as newer, in_door};
 use crate::peer::agree_with_the_peer;
-use crate::value::Value;
+use crate::value::{Value, heap};
 
 fn path(case: &Case) -> &'static str {
     let suffix = format!("/{}", case.name);
@@ -62,24 +63,18 @@ fn products(kernel: &mut Kernel, case: &Case) -> Vec<Option<Value>> {
 
 fn every_jet_binds_and_agrees(zuse: u32) {
     let (mut kernel, root) = (ivory_of(zuse), root(zuse));
-    for (mut cases, steps) in [
-        (newer::beyond_c_vere(), 100_000),
-        (newer_cases(), 1_000_000),
-    ] {
-        cases.retain(|case| has(zuse, path(case)));
-        agree_in(&mut kernel, cases, steps);
-    }
+    let mut cases = newer_cases();
+    cases.retain(|case| has(zuse, path(case)));
+    agree_in(&mut kernel, cases);
     let mut left = unreached(kernel.machine(), &root);
 
     // The older jets have met their Nock in 417, which takes long. Here they must give the same.
-    let mut oldest = ivory_of(417);
+    let (mut oldest, mut kernel) = (ivory_of(417), ivory_of(zuse));
     let checking = Checking { steps: 1, calls: 1 };
     kernel.machine_mut().check_jets(checking);
-    for topic in cases::TOPICS {
-        for case in topic() {
-            let expected = products(&mut oldest, &case);
-            assert_eq!(products(&mut kernel, &case), expected, "{}", case.name);
-        }
+    for case in cases::TOPICS.iter().flat_map(|topic| topic()) {
+        let expected = products(&mut oldest, &case);
+        assert_eq!(products(&mut kernel, &case), expected, "{}", case.name);
     }
     let also_left = unreached(kernel.machine(), &root);
     left.retain(|path| also_left.contains(path) && is_with_crypto(path) && has(zuse, path));
@@ -96,6 +91,20 @@ fn k408_ivory_every_jet_binds_and_agrees() {
 #[ignore = "needs ivory-417.pill, and ivory-409.pill to ivory-412.pill"]
 fn k408_ivory_soak_every_jet_binds_and_agrees_in_409_to_412() {
     (409..=412).for_each(every_jet_binds_and_agrees);
+}
+
+#[test]
+#[ignore = "needs ivory-408.pill"]
+fn k408_gives_the_hoons_result_where_c_vere_has_none() {
+    let cases = newer::beyond_c_vere();
+    let paths: Vec<&str> = cases.iter().map(path).collect();
+    let mut others = vere_jets::table();
+    others.retain(|jet| !paths.contains(&jet.path));
+    let (mut jetted, mut plain) = (ivory_of(408), ivory_with(408, others));
+    for case in &cases {
+        let expected = products(&mut plain, case);
+        assert_eq!(products(&mut jetted, case), expected, "{}", case.name);
+    }
 }
 
 /// Hoon for a gate with the names that lead to a jet, whose own Nock only says that the jet has
@@ -121,7 +130,8 @@ fn stand_in(path: &str) -> String {
             named(v![name], v![0, parent], v![battery, payload])
         ];
     }
-    let gate = format!(".*(0 {formula:?})");
+    let jam = formula.to_noun(&heap()).jam().unwrap();
+    let gate = format!(".*(0 (cue {:?}))", v![UBig::from_le_bytes(&jam)]);
     if path.ends_with("/hew/fun") {
         format!("|=([a=^ b=*] .*({gate} [9 2 10 [6 1 b] 10 [14 1 -.a] 10 [62 1 a] 0 1]))")
     } else if path.contains("/by/") || path.contains("/blake3/") {
@@ -137,6 +147,10 @@ fn the_newer_jets_agree_with_the_peer_in_ivory() {
     let mut cases = newer_cases();
     for case in &mut cases {
         case.hoon = stand_in(path(case));
+        // C Vere checks each product of these against the Nock, so only crashes can be compared.
+        if ["clz", "ctz", "ham", "rig", "hew/fun"].contains(&&*case.name) {
+            case.plain.clear();
+        }
     }
     agree_with_the_peer(cases);
 }

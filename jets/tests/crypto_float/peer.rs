@@ -14,8 +14,11 @@ pub fn agree_with_the_peer(cases: Vec<Case>) {
     let programs = cases.iter().map(|case| {
         let (samples, gate) = (Value::from(samples(case)), &case.hoon);
         let list = samples.to_noun(&crate::value::heap()).jam().unwrap();
-        let list = v![dashu_int::UBig::from_le_bytes(&list)];
-        format!("(turn ((list *) (cue {list:?})) |=(x=* `@ux`(mug (mule |.((slum {gate} x))))))")
+        // In pieces, as Hoon takes quadratic time to read a number.
+        let piece = |bytes| format!("{:?}", v![dashu_int::UBig::from_le_bytes(bytes)]);
+        let pieces: Vec<String> = list.chunks(256).map(piece).collect();
+        let list = format!("(rep 11 {} ~)", pieces.join(" "));
+        format!("(turn ((list *) (cue {list})) |=(x=* `@ux`(mug (mule |.((slum {gate} x))))))")
     });
     let hoon = format!("[{} ~]\n", programs.collect::<Vec<_>>().join(" "));
     let mut child = Command::new(peer)

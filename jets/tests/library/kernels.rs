@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use vere_nock::Machine;
+use vere_nock::jet::Jet;
 use vere_noun::Heap;
 use vere_pill::{Kernel, Pill, read_file};
 
@@ -13,7 +14,11 @@ pub fn pill(name: &str) -> Vec<u8> {
 }
 
 pub fn ivory_of(zuse: u32) -> Kernel {
-    let machine = Machine::new(Heap::new(2 << 30).unwrap(), vere_jets::table()).unwrap();
+    ivory_with(zuse, vere_jets::table())
+}
+
+pub fn ivory_with(zuse: u32, jets: Vec<Jet>) -> Kernel {
+    let machine = Machine::new(Heap::new(2 << 30).unwrap(), jets).unwrap();
     let pill = Pill::parse(machine.heap(), &pill(&format!("ivory-{zuse}.pill"))).unwrap();
     pill.start(machine).unwrap()
 }
