@@ -78,7 +78,7 @@ pub fn state_after(
     };
     let played = player.resume(pier, loaded.snapshot).and_then(|mut state| {
         // They were printed when they happened, and may hold secrets.
-        state.kernel.machine_mut().on_slog(|_, _| {});
+        state.wire(|machine| machine.on_slog(|_, _| {}));
         player.catch_up(pier, &mut state, last, State::make_room)?;
         Ok(state)
     });

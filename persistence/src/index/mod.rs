@@ -37,7 +37,7 @@ const SAVE_EVERY_BYTES: u64 = 1 << 30;
 const LAG_BYTES: u64 = 1 << 20;
 
 /// The log of a pier, running or stopped, with its index. It takes no lock that a ship needs.
-pub struct History {
+pub struct Index {
     urb: Folder,
     log: Folder,
     lifecycle: u64,
@@ -51,7 +51,7 @@ pub struct History {
     is_spoiled: bool,
 }
 
-/// What an index holds after [`History::update`].
+/// What an index holds after [`Index::update`].
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub struct Indexed {
@@ -67,20 +67,27 @@ struct Summarized {
     fault: Option<Error>,
 }
 
-impl History {
-    pub fn open(pier: &Pier) -> Result<History, Error> {
-        History::load(pier, None)
+impl Index {
+    pub fn open(pier: &Pier) -> Result<Index, Error> {
+        Index::load(pier, None)
     }
 
-    fn load(pier: &Pier, draft: Option<&Draft>) -> Result<History> {
+    fn load(pier: &Pier, draft: Option<&Draft>) -> Result<Index> {
         let (urb, log) = (pier.urb.clone(), pier.urb.child(LOG));
         let store = Store { urb: &urb };
-        let chapters = store.load(draft);
+        // On a machine with no temporary folder, the copy is made in the pier.
+        let in_pier = || {
+            store
+                .seal()
+                .filter(|&seal| draft.is_none() && store.matches(seal, None))?;
+            store.load(Some(&store.draft(false).ok()??))
+        };
+        let chapters = store.load(draft).or_else(in_pier);
         let (first_event, segments) = Listed::all(&log)?;
         if segments.is_empty() {
             seek::check_event(&log, first_event)?;
         }
-        Ok(History {
+        Ok(Index {
             is_spoiled: chapters.is_none() && store.exists(),
             chapters: chapters.unwrap_or_default(),
             lifecycle: pier.identity().lifecycle,
@@ -106,7 +113,7 @@ impl History {
     /// Brings a pier's index level with its log, or up to the log's first damage. `progress` is
     /// told how many segments are done, and of how many.
     pub fn update(pier: &Pier, progress: impl FnMut(u64, u64)) -> Result<Indexed, Error> {
-        History::update_with(pier, Grain::DEFAULT, progress)
+        Index::update_with(pier, Grain::DEFAULT, progress)
     }
 
     fn update_with(
@@ -116,18 +123,18 @@ impl History {
     ) -> Result<Indexed> {
         let draft = Store { urb: &pier.urb }.draft(true)?;
         let draft = draft.expect("we waited for it");
-        let mut history = History::load(pier, Some(&draft))?;
-        history.grain = grain;
+        let mut index = Index::load(pier, Some(&draft))?;
+        index.grain = grain;
         // A chapter that the end of the log cut short is made again, with what has come since.
-        if let Some(last) = history.chapters.last_entry()
+        if let Some(last) = index.chapters.last_entry()
             && last.get().cover.span.bytes() < grain.chapter_bytes
         {
             last.remove();
         }
         let (mut last_event, mut fault) = (0, None);
-        for (listed, done) in history.segments.clone().into_iter().zip(0..) {
-            progress(done, history.segments.len() as u64);
-            match history.summarize(listed) {
+        for (listed, done) in index.segments.clone().into_iter().zip(0..) {
+            progress(done, index.segments.len() as u64);
+            match index.summarize(listed) {
                 Ok(summarized) => {
                     last_event = summarized.end.event - 1;
                     fault = fault.or(summarized.fault);
@@ -135,11 +142,11 @@ impl History {
                 Err(Error::Pruned { .. }) => {}
                 Err(error) => fault = fault.or(Some(error)),
             }
-            if history.unsaved_bytes >= SAVE_EVERY_BYTES {
-                history.save(&draft)?;
+            if index.unsaved_bytes >= SAVE_EVERY_BYTES {
+                index.save(&draft)?;
             }
         }
-        let bytes = history.save(&draft)?;
+        let bytes = index.save(&draft)?;
         fault.map_or(Ok(Indexed { last_event, bytes }), Err)
     }
 

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::chapter::{Chapter, Span};
 use super::filter::Passing;
 use super::source::{Source, Sources};
-use super::{Filter, Heading, History, Summarized};
+use super::{Filter, Heading, Index, Summarized};
 use crate::Record;
 use crate::error::{Error, Result};
 use crate::log::seek::{self, Listed, Seeker};
@@ -38,7 +38,7 @@ impl<'a> Entry<'a> {
     }
 }
 
-impl History {
+impl Index {
     /// The number of the log's first event, which is 1 unless it was pruned.
     pub fn first_event(&self) -> u64 {
         self.first_event
@@ -46,11 +46,11 @@ impl History {
 
     /// The number of the log's last event.
     pub fn last_event(&mut self) -> Result<u64, Error> {
-        self.despite_prunes(|history| {
-            let Some(&last) = history.segments.last() else {
-                return Ok(history.first_event - 1);
+        self.despite_prunes(|index| {
+            let Some(&last) = index.segments.last() else {
+                return Ok(index.first_event - 1);
             };
-            let Summarized { end, fault, .. } = history.summarize(last)?;
+            let Summarized { end, fault, .. } = index.summarize(last)?;
             fault.map_or(Ok(end.event - 1), Err)
         })
     }
@@ -63,11 +63,11 @@ impl History {
         mut visit: impl FnMut(Entry<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let mut has_begun = false;
-        self.despite_prunes(|history| {
-            let listed = history.each_chapter(filter, false, |history, segment, chapter| {
+        self.despite_prunes(|index| {
+            let listed = index.each_chapter(filter, false, |index, segment, chapter| {
                 for span in chapter.candidates(filter) {
                     has_begun = true;
-                    if history.read(segment, span, filter, &mut visit)?.is_break() {
+                    if index.read(segment, span, filter, &mut visit)?.is_break() {
                         return Ok(ControlFlow::Break(()));
                     }
                 }
@@ -83,15 +83,15 @@ impl History {
 
     /// The first and the last of the newest `count` events that pass, if there are any.
     pub fn newest(&mut self, filter: &Filter, count: u64) -> Result<Option<(u64, u64)>, Error> {
-        self.despite_prunes(|history| history.find_newest(filter, count))
+        self.despite_prunes(|index| index.find_newest(filter, count))
     }
 
     fn find_newest(&mut self, filter: &Filter, count: u64) -> Result<Option<(u64, u64)>> {
         let (mut found, mut wanted, mut events) = (None, count as usize, Vec::new());
-        self.each_chapter(filter, true, |history, segment, chapter| {
+        self.each_chapter(filter, true, |index, segment, chapter| {
             for span in chapter.candidates(filter).into_iter().rev() {
                 events.clear();
-                let _ = history.read(segment, span, filter, |entry| {
+                let _ = index.read(segment, span, filter, |entry| {
                     events.push(entry.event);
                     ControlFlow::Continue(())
                 })?;
@@ -110,18 +110,18 @@ impl History {
 
     /// The events that pass, by source, with the source of the most bytes first.
     pub fn sources(&mut self, filter: &Filter) -> Result<Vec<Source>, Error> {
-        self.despite_prunes(|history| history.count_sources(filter))
+        self.despite_prunes(|index| index.count_sources(filter))
     }
 
     fn count_sources(&mut self, filter: &Filter) -> Result<Vec<Source>> {
         let mut sources = Sources::new(SOURCES);
-        self.each_chapter(filter, false, |history, segment, chapter| {
+        self.each_chapter(filter, false, |index, segment, chapter| {
             if let Some(whole) = chapter.whole_sources(filter) {
                 whole.into_iter().for_each(|source| sources.merge(source));
                 return Ok(ControlFlow::Continue(()));
             }
             for span in chapter.candidates(filter) {
-                let _ = history.read(segment, span, filter, |entry| {
+                let _ = index.read(segment, span, filter, |entry| {
                     sources.add(entry.heading, entry.bytes);
                     ControlFlow::Continue(())
                 })?;
@@ -134,7 +134,7 @@ impl History {
         Ok(all)
     }
 
-    fn despite_prunes<T>(&mut self, mut ask: impl FnMut(&mut History) -> Result<T>) -> Result<T> {
+    fn despite_prunes<T>(&mut self, mut ask: impl FnMut(&mut Index) -> Result<T>) -> Result<T> {
         for _ in 1..TRIES {
             match ask(self) {
                 Err(Error::Pruned { .. }) => {
@@ -151,17 +151,15 @@ impl History {
         &mut self,
         filter: &Filter,
         is_backwards: bool,
-        mut visit: impl FnMut(&History, &Seeker, &Chapter) -> Result<ControlFlow<()>>,
+        mut visit: impl FnMut(&Index, &Seeker, &Chapter) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         let is_wanted = |first: u64, next: u64| filter.of_events(first, next - 1) != Passing::None;
         let mut segments: Vec<Listed> = (self.segments.iter().copied())
             .filter(|listed| is_wanted(listed.first(), listed.next.unwrap_or(u64::MAX)))
             .collect();
         let held = self.segments.first().map_or(u64::MAX, |it| it.first());
-        let check_start = |history: &History| match history.first_event {
-            first if first < held && is_wanted(first, held) => {
-                seek::check_event(&history.log, first)
-            }
+        let check_start = |index: &Index| match index.first_event {
+            first if first < held && is_wanted(first, held) => seek::check_event(&index.log, first),
             _ => Ok(()),
         };
         match is_backwards {

@@ -139,9 +139,9 @@ impl Ship {
     }
 
     fn update(&self) {
-        let indexed = History::update_with(&self.pier, FINE, |_, _| {}).unwrap();
+        let indexed = Index::update_with(&self.pier, FINE, |_, _| {}).unwrap();
         assert_eq!(indexed.last_event, self.events.last().unwrap().0.event);
-        assert_eq!(History::backlog(&self.pier, true).unwrap(), None);
+        assert_eq!(Index::backlog(&self.pier, true).unwrap(), None);
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -174,7 +174,7 @@ impl Ship {
     /// Asks some questions, and gives how many bytes of the log the index did not cover.
     #[track_caller]
     fn check(&mut self, questions: usize) -> u64 {
-        let mut history = History::open(&self.pier).unwrap();
+        let mut index = Index::open(&self.pier).unwrap();
         for question in 0..questions {
             let filter = if question == 0 {
                 Filter::default()
@@ -186,7 +186,7 @@ impl Ship {
             let expected: Vec<Entry<'_>> = passing.map(|it| Entry::new(&it.0, &it.1)).collect();
 
             let mut rest = expected.iter();
-            let listed = history.list(&filter, |entry| {
+            let listed = index.list(&filter, |entry| {
                 assert_eq!(Some(&entry), rest.next(), "{filter:?}");
                 ControlFlow::Continue(())
             });
@@ -196,17 +196,17 @@ impl Ship {
             let newest = &expected[expected.len().saturating_sub(count)..];
             let ends = newest.first().zip(newest.last());
             let ends = ends.map(|(first, last)| (first.event, last.event));
-            assert_eq!(history.newest(&filter, count as u64).unwrap(), ends);
+            assert_eq!(index.newest(&filter, count as u64).unwrap(), ends);
 
             let mut sources = source::Sources::new(usize::MAX);
             for entry in &expected {
                 sources.add(entry.heading, entry.bytes);
             }
             (sources.all).sort_by_key(|source| std::cmp::Reverse(source.total().bytes));
-            assert_eq!(history.sources(&filter).unwrap(), sources.all, "{filter:?}");
+            assert_eq!(index.sources(&filter).unwrap(), sources.all, "{filter:?}");
         }
-        let unindexed = history.unsaved_bytes;
-        history.close();
+        let unindexed = index.unsaved_bytes;
+        index.close();
         unindexed
     }
 }
@@ -327,8 +327,8 @@ fn damage_to_the_log_is_named_with_an_index_or_without() {
         let sound = ship.pier.read(1).into_iter().flatten().flatten().count();
         let cause = ship.pier.read(1).and_then(|all| all.last().unwrap());
         let mut count = 0;
-        let mut history = History::open(&ship.pier).unwrap();
-        let listed = history.list(&Filter::default(), |_| {
+        let mut index = Index::open(&ship.pier).unwrap();
+        let listed = index.list(&Filter::default(), |_| {
             count += 1;
             ControlFlow::Continue(())
         });
@@ -354,7 +354,7 @@ fn endless_sources_and_huge_events_keep_the_index_small() {
     started.log.close().unwrap();
     drop(started.snapshots);
     ship.log(1);
-    let indexed = History::update(&ship.pier, |_, _| {}).unwrap();
+    let indexed = Index::update(&ship.pier, |_, _| {}).unwrap();
     assert!(indexed.bytes < 600 << 10, "{indexed:?}");
     assert_eq!(ship.check(5), 0);
 }
@@ -363,8 +363,8 @@ fn endless_sources_and_huge_events_keep_the_index_small() {
 fn a_chapter_that_makes_no_sense_is_still_safe_to_decode() {
     let mut ship = Ship::new(12, 300);
     ship.update();
-    let history = History::open(&ship.pier).unwrap();
-    let sound = history.chapters.values().next().unwrap();
+    let index = Index::open(&ship.pier).unwrap();
+    let sound = index.chapters.values().next().unwrap();
     assert_eq!(Encoded::new(&sound.decode()).bytes, sound.bytes);
     for _ in 0..500 {
         let mut chapter = sound.clone();

@@ -48,9 +48,9 @@ pub fn run(args: Args) -> Result<()> {
     Pier::check_vacant(&args.new)?;
     let activity = signals::watch(false, 1)?;
     let mut state = past::state_after(&pier, args.at, args.memory, &activity)?;
-    let (event, mug, root) = (state.event, state.kernel.mug(), state.kernel.snapshot());
+    let (event, mug) = (state.event, state.kernel.mug());
     let sealed = Sealed {
-        extent: state.kernel.machine_mut().seal(&root),
+        extent: state.seal(),
         heap: state.kernel.heap(),
         event,
         mug,

@@ -6,7 +6,7 @@ use std::{io, process, thread};
 use anyhow::Result;
 use serde_json::json;
 use vere_persistence::Pier;
-use vere_persistence::index::History;
+use vere_persistence::index::Index;
 
 use crate::{output, progress};
 
@@ -30,7 +30,7 @@ pub fn run(args: Args) -> Result<()> {
         let _ = rustix::process::nice(niceness.into());
     }
     let (pier, bar) = (Pier::open(&args.pier)?, progress::bar("index", 0, 1));
-    let indexed = History::update(&pier, |done, segments| {
+    let indexed = Index::update(&pier, |done, segments| {
         bar.set_length(segments);
         bar.set_position(done);
     });

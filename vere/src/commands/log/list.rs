@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::Result;
 use vere_noun::Date;
 use vere_persistence::Pier;
-use vere_persistence::index::{Entry, Filter, Heading, History};
+use vere_persistence::index::{Entry, Filter, Heading, Index};
 
 use super::select::Selection;
 use crate::json;
@@ -44,8 +44,8 @@ struct Printer {
 
 pub fn run(args: Args) -> Result<()> {
     let pier = Pier::open(&args.pier)?;
-    let mut history = History::open(&pier)?;
-    let mut filter = args.selection.filter(&history)?;
+    let mut index = Index::open(&pier)?;
+    let mut filter = args.selection.filter(&index)?;
     let mut printer = Printer {
         lines: Lines::new(),
         json: args.json,
@@ -56,13 +56,13 @@ pub fn run(args: Args) -> Result<()> {
         let (from, to, last) = (
             *filter.events.start(),
             *filter.events.end(),
-            history.last_event()?,
+            index.last_event()?,
         );
         (so_far.events, filter.events) = (from..=to.min(last), from.max(last + 1)..=to);
     }
-    let listed = list(&mut history, so_far, args.last, &mut printer);
+    let listed = list(&mut index, so_far, args.last, &mut printer);
     let listed = listed.and(printer.lines.flush());
-    history.close();
+    index.close();
     match listed {
         Ok(()) if args.follow => follow(&pier, &filter, &mut printer),
         listed => listed,
@@ -70,20 +70,20 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn list(
-    history: &mut History,
+    index: &mut Index,
     mut filter: Filter,
     newest: Option<u64>,
     printer: &mut Printer,
 ) -> Result<()> {
     if let Some(count) = newest {
-        let Some((first, last)) = history.newest(&filter, count)? else {
+        let Some((first, last)) = index.newest(&filter, count)? else {
             return Ok(());
         };
         filter.events = first..=last;
     }
     let mut printed = Ok(());
     if printer.room > 0 {
-        history.list(&filter, |entry| {
+        index.list(&filter, |entry| {
             printed = printer.print(entry);
             match printed.is_ok() && printer.room > 0 {
                 true => ControlFlow::Continue(()),

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use vere_noun::{Date, printable};
-use vere_persistence::index::{Filter, History};
+use vere_persistence::index::{Filter, Index};
 
 use crate::output;
 
@@ -33,8 +33,8 @@ pub struct Selection {
 
 impl Selection {
     /// Says so if some of the events asked for were pruned, and fails if all were.
-    pub fn filter(self, history: &History) -> Result<Filter> {
-        let (first, to) = (history.first_event(), self.to.unwrap_or(u64::MAX));
+    pub fn filter(self, index: &Index) -> Result<Filter> {
+        let (first, to) = (index.first_event(), self.to.unwrap_or(u64::MAX));
         let from = self.from.unwrap_or(1).max(1);
         if from < first && from <= to {
             let pruned = format!("events 1 to {} were pruned", first - 1);

@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use vere_noun::Date;
 use vere_persistence::Pier;
-use vere_persistence::index::{History, Source, Tally};
+use vere_persistence::index::{Index, Source, Tally};
 
 use super::select::Selection;
 use crate::output::{self, Lines};
@@ -37,10 +37,10 @@ struct Day<'a> {
 
 pub fn run(args: Args) -> Result<()> {
     let pier = Pier::open(&args.pier)?;
-    let mut history = History::open(&pier)?;
-    let filter = args.selection.filter(&history)?;
-    let sources = history.sources(&filter);
-    history.close();
+    let mut index = Index::open(&pier)?;
+    let filter = args.selection.filter(&index)?;
+    let sources = index.sources(&filter);
+    index.close();
     let sources = sources?;
     let days = by_day(&sources);
     let total: Tally = sources.iter().map(Source::total).sum();

@@ -13,7 +13,7 @@ use anyhow::{Result, ensure};
 use tokio::time::sleep;
 use vere_noun::{Heap, Mismatch, Noun};
 use vere_persistence::Pier;
-use vere_persistence::index::History;
+use vere_persistence::index::Index;
 
 use crate::ship::{Context, Driver, Event, Port, Registry};
 
@@ -104,7 +104,7 @@ async fn follow(pier: &Pier, context: &Context) {
 
 async fn backlog(pier: &Pier, verify: bool) -> Result<Option<u64>> {
     let pier = pier.clone();
-    Ok(tokio::task::spawn_blocking(move || History::backlog(&pier, verify)).await??)
+    Ok(tokio::task::spawn_blocking(move || Index::backlog(&pier, verify)).await??)
 }
 
 /// It is killed when dropped, and ends by itself if the ship is.
