@@ -33,13 +33,19 @@ pub enum Error {
     Newer { path: PathBuf, format: String },
     #[error("{path:?} is damaged: {reason}; restore it from a backup")]
     Damaged { path: PathBuf, reason: String },
-    #[error("the log is damaged at {events}, in {path:?}: {reason}; restore it from a backup")]
+    #[error(
+        "the log is damaged at {events}, in {path:?}: {reason}; restore it from a backup, \
+        or see what `vere repair` would lose"
+    )]
     DamagedLog {
         path: PathBuf,
         events: Events,
         reason: String,
     },
-    #[error("the log in {path:?} is missing {events}; put its files back, or restore a backup")]
+    #[error(
+        "the log in {path:?} is missing {events}; put its files back, restore a backup, \
+        or see what `vere repair` would lose"
+    )]
     MissingEvents { path: PathBuf, events: Events },
     #[error(
         "event {event} was pruned: the log in {path:?} starts at event {first}; \
@@ -55,6 +61,13 @@ pub enum Error {
         reaches it; put its files back, or restore a backup (`vere check` says what is damaged)"
     )]
     NoSnapshot { path: PathBuf, first: u64 },
+    #[error("the log in {path:?} is being copied, checked or pruned; try again when that is done")]
+    Busy { path: PathBuf },
+    #[error(
+        "{path:?} cannot be repaired: it has no sound snapshot, and its log is damaged before a \
+        kernel could be built from it; restore a backup"
+    )]
+    BeyondRepair { path: PathBuf },
     #[error("event {event} cannot be logged: {reason}")]
     BadRecord { event: u64, reason: String },
     #[error("no snapshot was saved at event {event}, because the log does not hold that event")]
@@ -81,6 +94,12 @@ impl Error {
 
     pub(crate) fn is_not_found(&self) -> bool {
         self.io_kind() == Some(io::ErrorKind::NotFound)
+    }
+
+    /// Whether the disk could not do it, as opposed to the system not allowing it.
+    pub(crate) fn is_bad_sector(&self) -> bool {
+        let errno = |cause| rustix::io::Errno::from_io_error(cause);
+        matches!(self, Error::Io { cause, .. } if errno(cause) == Some(rustix::io::Errno::IO))
     }
 
     pub(crate) fn damaged(path: &Path, reason: impl Into<String>) -> Error {
@@ -129,6 +148,8 @@ impl fmt::Display for Events {
 pub enum Notice {
     /// A write that never finished was dropped from the end of the log.
     TornTail { path: PathBuf, last_event: u64 },
+    /// The frame that closes a segment is damaged, though its events are not.
+    DamagedEnd { path: PathBuf },
     /// A snapshot was not used. `path` is the file at fault.
     DamagedSnapshot {
         path: PathBuf,
@@ -145,6 +166,9 @@ impl fmt::Display for Notice {
                 f,
                 "dropped a torn write after event {last_event} from the end of {path:?}"
             ),
+            Notice::DamagedEnd { path } => {
+                write!(f, "{path:?} has a damaged end frame; its events are sound")
+            }
             Notice::DamagedSnapshot {
                 path,
                 event,

@@ -40,6 +40,14 @@ impl Identity {
         urb.publish(FILE, &FORMAT.encode(fields.as_flattened()))
     }
 
+    pub(crate) fn flag_as_pruned(self, urb: &Folder) -> Result<()> {
+        let (fields, _) = FORMAT.read(&*urb.open(FILE, Mode::Read)?, &urb.path.join(FILE))?;
+        match fields[5] & PRUNED {
+            0 => self.write(urb, true),
+            _ => Ok(()),
+        }
+    }
+
     /// Returns the pier's id too.
     pub(crate) fn read(disk: &dyn Disk, urb: &Path) -> Result<(Identity, u128)> {
         let path = urb.join(FILE);

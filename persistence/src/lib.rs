@@ -44,15 +44,17 @@ mod pier;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod upkeep;
 
 pub use create::Sealed;
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};
 pub use identity::Identity;
 pub use import::import;
-pub use log::{Log, Progress, Reader, Record};
+pub use log::{Log, Progress, Reader, Record, Roller};
 pub use pier::{Pier, Sizes, Started};
 pub use snapshot::{Loaded, Saved, Snapshot, Snapshots};
+pub use upkeep::{Checked, Damage, History, Repair};
 
 /// Ways to make test input.
 #[cfg(any(test, feature = "testing"))]

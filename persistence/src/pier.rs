@@ -215,7 +215,7 @@ impl Pier {
     }
 
     /// A snapshot proves that its event was once durable, so a shorter log has lost some.
-    fn check_log_reaches(&self, last_event: u64, snapshot_event: u64) -> Result<()> {
+    pub(crate) fn check_log_reaches(&self, last_event: u64, snapshot_event: u64) -> Result<()> {
         if last_event >= snapshot_event {
             return Ok(());
         }

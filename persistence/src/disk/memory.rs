@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, ErrorKind, Write};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -23,6 +24,8 @@ pub struct Faults {
     pub fail_at: Option<(u64, ErrorKind)>,
     /// No file can grow.
     pub full: bool,
+    /// The same, for these steps.
+    pub full_during: Range<u64>,
     /// Syncs of paths that end like this do nothing, to show that tests notice.
     pub ignore_syncs_of: Option<&'static str>,
 }
@@ -147,6 +150,20 @@ impl State {
         Ok(node)
     }
 
+    pub fn reseed(&mut self, seed: u64) {
+        self.rng.seed(seed);
+    }
+
+    /// Changes one bit of a file that has any, and no writes pending.
+    pub fn flip_bit(&mut self, path: &Path, bit: usize) {
+        let node = self.find(path).unwrap();
+        let node = &mut self.nodes[node];
+        if let Some(at) = (bit / 8).checked_rem(node.durable.len()) {
+            node.durable[at] ^= 1 << (bit % 8);
+            node.shown = node.durable.clone();
+        }
+    }
+
     /// Loses some of what was not synced.
     pub fn cut_power(&mut self) {
         let percent = [0, 50, 50, 90, 100][self.rng.usize(..5)];
@@ -250,6 +267,10 @@ impl Disk for Memory {
     fn holder(&self, _: &Path) -> Result<Option<Holder>> {
         Ok(None)
     }
+
+    fn claim(&self, _: &Path, _: bool) -> Result<Option<Lock>> {
+        Ok(Some(Arc::new(())))
+    }
 }
 
 struct MemoryFile {
@@ -281,7 +302,8 @@ impl File for MemoryFile {
         } else if result.is_err() {
             bytes = &bytes[..state.rng.usize(..=bytes.len())];
         }
-        if state.faults.full && bytes.len() > room {
+        let is_full = state.faults.full || state.faults.full_during.contains(&state.steps);
+        if is_full && bytes.len() > room {
             bytes = &bytes[..room];
             result = result.and(Err(ErrorKind::StorageFull.into()));
         }

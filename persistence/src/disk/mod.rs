@@ -52,6 +52,9 @@ pub(crate) trait Disk: Send + Sync {
     fn lock(&self, path: &Path) -> Result<Result<Lock, Holder>>;
     /// Says who has the lock on a file, without taking it.
     fn holder(&self, path: &Path) -> Result<Option<Holder>>;
+    /// Claims a folder, alone or along with others, unless another's claim is in the way. This
+    /// changes nothing on the disk, and two claims in one process meet as any others do.
+    fn claim(&self, folder: &Path, alone: bool) -> Result<Option<Lock>>;
 }
 
 /// A write or a change of length is durable only after `sync`.
@@ -112,6 +115,12 @@ impl Folder {
 
     pub fn rename(&self, from: &str, to: &str) -> Result<()> {
         self.disk.rename(&self.path.join(from), &self.path.join(to))
+    }
+
+    /// Durably moves a file to another folder.
+    pub fn move_to(&self, name: &str, other: &Folder) -> Result<()> {
+        (self.disk).rename(&self.path.join(name), &other.path.join(name))?;
+        other.sync().and_then(|()| self.sync())
     }
 
     pub fn sync(&self) -> Result<()> {

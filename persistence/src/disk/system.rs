@@ -10,7 +10,7 @@ use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, OpenOptionsExt, Per
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rustix::fs::{FlockOperation, fcntl_lock};
+use rustix::fs::{FlockOperation, fcntl_lock, flock};
 use rustix::io::Errno;
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 
@@ -110,6 +110,18 @@ impl Disk for System {
         match fs::File::open(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             file => other_holder(&file.doing("open", path)?, path),
+        }
+    }
+
+    fn claim(&self, folder: &Path, alone: bool) -> Result<Option<Lock>> {
+        let file = fs::File::open(folder).doing("open", folder)?;
+        let operation = match alone {
+            true => FlockOperation::NonBlockingLockExclusive,
+            false => FlockOperation::NonBlockingLockShared,
+        };
+        match flock(&file, operation) {
+            Err(Errno::WOULDBLOCK) => Ok(None),
+            claimed => claimed.doing("lock", folder).map(|()| Some(Arc::new(file) as Lock)),
         }
     }
 }

@@ -33,6 +33,8 @@ impl Tuning {
 pub(crate) struct Batch {
     records: Vec<Record>,
     pub(super) bytes: usize,
+    /// Whether to begin a segment first, however short the last one is.
+    pub(super) rolls: bool,
 }
 
 impl Batch {
@@ -94,7 +96,11 @@ impl Appender {
         // A kill may have come between a segment's rename and this.
         folder.sync()?;
         if let Some(before) = tail.before {
-            close_segment(&*before.segment.open(&folder, Mode::Write)?.0, before)?;
+            match before.segment.open(&folder, Mode::Write) {
+                // Another process has just pruned it.
+                Err(error) if error.is_not_found() => {}
+                opened => close_segment(&*opened?.0, before)?,
+            }
         }
         let (file, _) = end.segment.open(&folder, Mode::Write)?;
         let mark = end.place.empty_frame(MARK, end.last_event);
@@ -105,10 +111,6 @@ impl Appender {
             let batch = file.read_up_to(tail.batch_offset, end.place.offset - tail.batch_offset)?;
             file.write(tail.batch_offset, &batch)?;
         }
-        let notice = tail.torn.then(|| Notice::TornTail {
-            path: end.segment.path(&folder),
-            last_event: end.last_event,
-        });
         let mut appender = Appender {
             folder,
             tuning,
@@ -118,7 +120,7 @@ impl Appender {
             littered: true,
         };
         appender.clear_litter()?;
-        Ok((appender, notice))
+        Ok((appender, tail.torn))
     }
 
     pub fn last_event(&self) -> u64 {
@@ -132,18 +134,20 @@ impl Appender {
     /// Makes a batch durable. After a failure the log is as it was, and another try writes every
     /// byte again.
     pub fn append(&mut self, batch: &Batch) -> Result<()> {
-        let Some(last) = batch.records.last() else {
-            return Ok(());
-        };
         if self.littered {
             self.clear_litter()?;
         }
-        if self.end.place.offset >= self.tuning.segment_bytes {
+        let is_full = self.end.place.offset >= self.tuning.segment_bytes;
+        let has_records = self.last_event() >= self.end.segment.first;
+        if has_records && (batch.rolls || is_full && !batch.records.is_empty()) {
             let (folder, serial) = (self.folder.clone(), self.end.segment.serial + 1);
             let next = Appender::begin_segment(folder, self.tuning, self.last_event(), serial)?;
             close_segment(&*self.file, self.end)?;
             *self = next;
         }
+        let Some(last) = batch.records.last() else {
+            return Ok(());
+        };
 
         let start = self.end.place;
         let mut bytes = Vec::with_capacity(batch.bytes);

@@ -5,7 +5,7 @@
 //! full disk and has no bytes to be damaged.
 
 use super::segment::{ENDING, Segment};
-use crate::disk::Folder;
+use crate::disk::{Folder, UNFINISHED};
 use crate::envelope::{numbered_name, numbers_in};
 use crate::error::Result;
 
@@ -100,6 +100,13 @@ pub(super) fn set_start(folder: &Folder, segment: Segment) -> Result<()> {
         1 => Ok(()),
         _ => folder.publish(&start_name(segment), &[]),
     }
+}
+
+/// Whether a file is one that a prune or a repair did not finish, rather than the writer's next.
+pub(super) fn is_abandoned(name: &str, newest: Segment) -> bool {
+    let name = name.strip_suffix(UNFINISHED).unwrap_or_default();
+    let is_older = numbers_in(name, ENDING).is_some_and(|(_, serial)| serial < newest.serial);
+    is_older || name.ends_with(START_ENDING)
 }
 
 pub(crate) fn first_event(folder: &Folder) -> Result<u64> {

@@ -5,19 +5,26 @@
 //! bad frame is damage if a later one vouches for its event, and otherwise the start of a torn tail.
 
 mod appender;
+mod audit;
 mod frame;
 mod listing;
+mod prune;
 mod reader;
+mod repair;
+mod salvage;
 mod segment;
 mod writer;
 
 pub(crate) use appender::{Appender, Batch, Tuning};
+pub(crate) use audit::{audit, copy};
 pub(crate) use listing::first_event;
+pub(crate) use prune::{drop_before, drop_spare, first_within};
+pub(crate) use repair::Remains;
 pub use reader::Reader;
 pub(crate) use reader::verify;
 pub(crate) use segment::ENDING;
 pub(crate) use writer::Watch;
-pub use writer::{Log, Progress};
+pub use writer::{Log, Progress, Roller};
 
 use crate::error::{Error, Result};
 

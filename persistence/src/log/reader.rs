@@ -1,11 +1,11 @@
 //! Reading the log, with no lock, while it may be growing.
 
 use super::Record;
-use super::frame::{HEAD_BYTES, Head, Place, Stop};
+use super::frame::{END, HEAD_BYTES, Head, Place, Stop};
 use super::listing::Listing;
 use super::segment::Segment;
 use crate::disk::{Folder, Mode};
-use crate::error::{Error, Events, Result};
+use crate::error::{Error, Events, Notice, Result};
 
 /// The records of a log, in order. It holds one segment in memory.
 ///
@@ -81,19 +81,52 @@ impl Reader {
             *self = Reader::among(self.folder.clone(), listing, self.from)?;
             opened = self.segment.open(&self.folder, Mode::Read);
         }
-        let (file, start) = opened.map_err(|error| match error {
-            Error::Damaged { reason, .. } => {
-                self.damaged(self.successor().map(|next| next.first - 1), &reason)
-            }
-            error => error,
-        })?;
+        let (file, start) = opened.map_err(|error| self.naming_events(error))?;
         if self.event == self.segment.first {
             self.place = start;
             self.batch_offset = start.offset;
         }
-        self.bytes = file.read_up_to(self.place.offset, u64::MAX)?;
+        let bytes = file.read_up_to(self.place.offset, u64::MAX);
+        self.bytes = bytes.map_err(|error| self.naming_events(error))?;
         self.at = 0;
         Ok(())
+    }
+
+    /// Says which events a damaged file costs.
+    fn naming_events(&self, error: Error) -> Error {
+        let last = self.successor().map(|next| next.first - 1);
+        match error {
+            Error::Damaged { reason, .. } => self.damaged(last, &reason),
+            error if error.is_bad_sector() => self.damaged(last, "the disk cannot read it"),
+            error => error,
+        }
+    }
+
+    /// Verifies records until `event` is next, or the log ends.
+    pub(super) fn skip_to(&mut self, event: u64) -> Result<()> {
+        while self.event < event && self.advance()?.is_some() {}
+        Ok(())
+    }
+
+    /// The end of what has been read.
+    pub(super) fn end(&self) -> End {
+        End {
+            segment: self.segment,
+            place: self.place,
+            last_event: self.event - 1,
+        }
+    }
+
+    pub(super) fn is_at_end_frame(&self) -> bool {
+        let head = self.place.head(&self.bytes[self.at..]);
+        head.is_some_and(|head| head.kind == END)
+    }
+
+    pub(super) fn torn_tail(&self) -> Option<Notice> {
+        self.torn.then(|| Notice::TornTail {
+            path: self.segment.path(&self.folder),
+            last_event: self.event - 1,
+        })
     }
 
     /// Steps over the next record, if what has been read holds it.
@@ -206,7 +239,7 @@ pub(crate) struct Tail {
     pub(super) folder: Folder,
     pub(super) end: End,
     pub(super) batch_offset: u64,
-    pub(super) torn: bool,
+    pub(super) torn: Option<Notice>,
     /// The segment before, if the last has no records. It may not have been closed yet.
     pub(super) before: Option<End>,
 }
@@ -225,26 +258,21 @@ pub(crate) fn verify(folder: &Folder, from: u64) -> Result<Tail> {
         true => listing.first_gap().map_or(from, |gap| gap.first.min(from)),
         false => 0,
     };
-    let end_of = |reader: &Reader| End {
-        segment: reader.segment,
-        place: reader.place,
-        last_event: reader.event - 1,
-    };
     let mut reader = Reader::among(folder.clone(), listing, from)?;
-    while reader.advance()?.is_some() {}
+    reader.skip_to(u64::MAX)?;
 
-    let end = end_of(&reader);
+    let (end, torn) = (reader.end(), reader.torn_tail());
     let mut before = None;
     if end.last_event >= reader.listing.start.first && end.last_event < end.segment.first {
         let mut earlier = Reader::among(folder.clone(), reader.listing, end.last_event)?;
-        while earlier.event <= end.last_event && earlier.advance()?.is_some() {}
-        before = Some(end_of(&earlier));
+        earlier.skip_to(end.last_event + 1)?;
+        before = Some(earlier.end());
     }
     Ok(Tail {
         folder: folder.clone(),
         end,
         batch_offset: reader.batch_offset,
-        torn: reader.torn,
+        torn,
         before,
     })
 }

@@ -6,10 +6,12 @@ use std::path::PathBuf;
 
 use super::frame::Place;
 use crate::disk::{File, Folder, Mode};
-use crate::envelope::{Format, halves, numbered_name, random, whole};
+use crate::envelope::{Format, halves, numbered_name, random, u64_at, whole};
 use crate::error::{Error, Result};
 
 pub(crate) const ENDING: &str = ".log";
+
+const HEADER_BYTES: usize = 64;
 
 const FORMAT: Format = Format {
     name: "segment header",
@@ -38,12 +40,31 @@ impl Segment {
         folder.path.join(self.name())
     }
 
+    /// A header with a new salt, and the place of the file's first byte.
+    pub fn header(self, folder: &Folder) -> (Vec<u8>, Place) {
+        let ([low, high], salt) = (halves(folder.pier_id), random());
+        let header = FORMAT.encode(&[low, high, self.first, self.serial, salt]);
+        (header, Place { salt, offset: 0 })
+    }
+
     /// Makes the file, durable and with no records.
     pub fn create(self, folder: &Folder) -> Result<(Box<dyn File>, Place)> {
-        let [low, high] = halves(folder.pier_id);
-        let header = FORMAT.encode(&[low, high, self.first, self.serial, random()]);
-        folder.publish(&self.name(), &header)?;
+        folder.publish(&self.name(), &self.header(folder).0)?;
         self.open(folder, Mode::Write)
+    }
+
+    /// The place of the first frame in a file whose header is damaged, if the header still has our
+    /// pier's id and its salt, but for a bit or so.
+    pub fn guess_start(self, folder: &Folder, bytes: &[u8]) -> Option<Place> {
+        let (header, frames) = bytes.split_at_checked(HEADER_BYTES)?;
+        let pier_id = whole(&[u64_at(header, 16), u64_at(header, 24)]);
+        if (pier_id ^ folder.pier_id).count_ones() > 8 {
+            return None;
+        }
+        let (salt, offset) = (u64_at(header, 48), HEADER_BYTES as u64);
+        let salts = std::iter::once(salt).chain((0..64).map(|bit| salt ^ 1 << bit));
+        let mut places = salts.map(|salt| Place { salt, offset });
+        places.find(|place| place.head(frames).is_some_and(|h| h.durable + 1 == self.first))
     }
 
     /// Returns the file and the place of its first frame.

@@ -49,6 +49,8 @@ struct State {
     fault: Option<Error>,
     /// How many writes have found the disk full.
     refusals: u64,
+    /// How many rolls have been asked for, and how many are done.
+    rolls: (u64, u64),
     /// Whether the log's thread is asleep for want of work. Waking it costs a system call.
     idle: bool,
     closing: bool,
@@ -89,6 +91,7 @@ impl Log {
                 durable: appender.last_event(),
                 fault: None,
                 refusals: 0,
+                rolls: (0, 0),
                 idle: false,
                 closing: false,
             }),
@@ -171,6 +174,10 @@ impl Log {
         }
     }
 
+    pub fn roller(&self) -> Roller {
+        Roller(self.shared.clone())
+    }
+
     pub(crate) fn watch(&self) -> Watch {
         Watch(self.shared.clone())
     }
@@ -179,6 +186,34 @@ impl Log {
 impl Drop for Log {
     fn drop(&mut self) {
         let _ = self.stop();
+    }
+}
+
+/// Lets another thread end the segment being written, so that its events can be pruned.
+#[derive(Clone)]
+pub struct Roller(Arc<Shared>);
+
+impl Roller {
+    /// Waits until all that has been pushed is in closed segments, unless the log is closing.
+    /// If the disk is full it fails, and that happens once there is space.
+    pub fn roll(&self) -> Result<(), Error> {
+        let mut state = self.0.state();
+        if state.fault.is_none() && !state.closing {
+            let mut batch = Batch::default();
+            batch.rolls = true;
+            state.queue.push_back(batch);
+            state.rolls.0 += 1;
+            self.0.work.notify_one();
+        }
+        let asked = state.rolls.0;
+        drop(state);
+        let state = (self.0).wait_until(|state| state.rolls.1 >= asked || state.fault.is_some());
+        state.fault.clone().map_or(Ok(()), Err)
+    }
+
+    /// Whether the log waits for space, or has failed.
+    pub fn is_stuck(&self) -> bool {
+        self.0.state().fault.is_some()
     }
 }
 
@@ -233,6 +268,7 @@ fn run(mut appender: Appender, shared: &Shared, mut report: impl FnMut(Progress)
         let mut state = shared.state();
         state.durable = appender.last_event();
         state.pending_bytes -= batch.bytes;
+        state.rolls.1 += u64::from(batch.rolls);
         state.fault = None;
         drop(state);
         report(Progress::Durable(appender.last_event()));

@@ -1,5 +1,6 @@
 //! Tests, named for the promise that they check. They live in the crate to reach the disk trait.
 
+mod backups_are_whole;
 mod import_changes_nothing;
 mod log_may_start_late;
 mod log_names_damage;
@@ -7,7 +8,10 @@ mod log_outlasts_faults;
 mod old_piers_still_open;
 mod pier_has_one_owner;
 mod power_cuts_lose_nothing;
+mod pruning_needs_cover;
+mod repair_loses_what_it_says;
 mod snapshots_are_sound;
+mod world;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 use vere_noun::Ship;
-use vere_persistence::Pier;
+use vere_persistence::{Error, Pier, Saved};
 use vere_pill::Kernel;
 
 use crate::drivers::conn::Client;
@@ -29,13 +29,15 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let pier = Pier::open(&args.pier)?;
     let (identity, holder, sizes) = (pier.identity(), pier.holder()?, pier.sizes()?);
-    let last = pier.last_event()?;
-    let record = pier.read(last)?.next().transpose()?;
-    // What is known of a ship is most wanted when its snapshot cannot be used.
-    let saved = saved_kernel(&pier).unwrap_or_else(|error| {
-        output::note(format_args!("warning: {error:#}"));
-        None
+    // What is known of a ship is most wanted when its log or its snapshot cannot be used.
+    let snapshots = or_warn(pier.snapshots()).unwrap_or_default();
+    let (last, mug) = or_warn(last_event(&pier, &snapshots)).unzip();
+    let saved = or_warn(saved_kernel(&pier)).flatten();
+    let snapshot_copies = saved.as_ref().and_then(|(event, _)| {
+        let mut snapshots = snapshots.iter();
+        Some(snapshots.find(|saved| saved.event == *event)?.copies)
     });
+    let disk = rustix::fs::statvfs(pier.path()).ok();
     let (snapshot_event, kelvins) = saved.unzip();
     let live = holder.and_then(|_| {
         let warn =
@@ -58,12 +60,33 @@ pub fn run(args: Args) -> Result<()> {
         "resident_bytes": figure("resident-bytes"),
         "kelvins": kelvins,
         "events": last,
-        "mug": record.map(|record| output::mug(record.mug)),
+        "first_event": pier.first_event()?,
+        "mug": mug.flatten().map(output::mug),
         "snapshot_event": snapshot_event,
+        "snapshot_copies": snapshot_copies,
         "log_bytes": sizes.log_bytes,
+        "log_budget_bytes": figure("log-budget-bytes"),
         "snapshot_bytes": sizes.snapshot_bytes,
+        "set_aside_bytes": or_warn(pier.bytes_aside()).filter(|&bytes| bytes > 0),
+        "free_disk_bytes": disk.map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize)),
     });
     output::report(&report, args.json)
+}
+
+fn or_warn<T>(result: Result<T, impl Into<anyhow::Error>>) -> Option<T> {
+    let warn = |error: anyhow::Error| output::note(format_args!("warning: {error:#}"));
+    result.map_err(Into::into).map_err(warn).ok()
+}
+
+/// The last event and its mug, which only a snapshot has if the log holds no event.
+fn last_event(pier: &Pier, snapshots: &[Saved]) -> Result<(u64, Option<u32>)> {
+    let last = pier.last_event()?;
+    let record = match pier.read(last).and_then(|mut log| log.next().transpose()) {
+        Err(Error::Pruned { .. }) => None,
+        record => record?,
+    };
+    let saved = snapshots.iter().find(|saved| saved.event == last);
+    Ok((last, record.map(|r| r.mug).or(saved.map(|s| s.mug))))
 }
 
 /// What a running ship says of itself, once it has opened its control socket.
