@@ -33,12 +33,13 @@
 //! # Ok(()) }
 //! ```
 
+pub mod c_vere;
 mod create;
 mod disk;
 mod envelope;
 mod error;
 mod identity;
-mod import;
+pub mod index;
 mod log;
 mod pier;
 mod snapshot;
@@ -46,18 +47,18 @@ mod snapshot;
 mod tests;
 mod upkeep;
 
+pub use c_vere::import;
 pub use create::Sealed;
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};
 pub use identity::Identity;
-pub use import::import;
 pub use log::{Log, Progress, Reader, Record, Roller};
-pub use pier::{Pier, Sizes, Started};
-pub use snapshot::{Loaded, Saved, Snapshot, Snapshots};
 pub use upkeep::{Checked, Damage, History, Repair};
+pub use pier::{Pier, Sizes, Started};
+pub use snapshot::{Compaction, Loaded, Saved, Snapshot, Snapshots, Spill, Verified};
 
 /// Ways to make test input.
 #[cfg(any(test, feature = "testing"))]
 pub mod testing {
-    pub use crate::import::fixture::write_c_pier;
+    pub use crate::c_vere::fixture::write_c_pier;
 }

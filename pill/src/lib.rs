@@ -20,6 +20,8 @@
 //! ```
 
 mod boot;
+pub mod build;
+mod dawn;
 mod eval;
 mod file;
 mod goof;
@@ -28,17 +30,20 @@ mod inspect;
 mod kelvin;
 mod kernel;
 mod pill;
+mod prop;
 pub mod starter;
 mod tank;
 #[cfg(feature = "testing")]
 pub mod testing;
 
 pub use boot::{Birth, BootEvents};
+pub use dawn::{Dawn, Feed, FeedError, Point};
 pub use file::{PillError, read_file};
 pub use goof::{Failure, Goof};
 pub use identity::{Key, KeyError};
 pub use inspect::{Desk, Summary, inspect};
 pub use kelvin::{Downgrade, KELVINS, Kelvins, check_wend, wyrd};
-pub use kernel::{Kernel, Outcome, RestoreError};
+pub use kernel::{Kernel, Outcome, RestoreError, crud};
 pub use pill::Pill;
+pub use prop::{Prop, PropError};
 pub use tank::wash;

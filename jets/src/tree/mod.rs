@@ -9,7 +9,7 @@ use vere_noun::Noun;
 
 use crate::list::Pile;
 use crate::order::Ranked;
-use crate::row::{HOON, HOON_140, TINY, core};
+use crate::row::{HOON, TINY, core, since, until};
 use crate::sample::{OUTER_SAMPLE, OrExit, SAMPLE};
 use treap::{Depth, Kind, Map, Node, Set, root_key};
 
@@ -48,7 +48,7 @@ fn each_node<'h>(
     Ok(())
 }
 
-fn put_all<'h, K: Kind>(tree: Noun<'h>, items: &[Noun<'h>]) -> Answer<'h> {
+pub(crate) fn put_all<'h, K: Kind>(tree: Noun<'h>, items: &[Noun<'h>]) -> Answer<'h> {
     if tree.is_zero() && items.len() >= FEW_ITEMS {
         return treap::build::<K>(tree.heap(), items);
     }
@@ -89,9 +89,9 @@ fn gas<K: Kind>(gate: Noun<'_>) -> Answer<'_> {
     put_all::<K>(tree, &items.nouns)
 }
 
-fn bif(gate: Noun<'_>) -> Answer<'_> {
+fn bif<K: Kind>(gate: Noun<'_>) -> Answer<'_> {
     let (tree, key) = tree_and_sample(gate)?;
-    let halves = treap::split::<Set>(tree, Ranked::across(key), Depth::default())?;
+    let halves = treap::split::<K>(tree, Ranked::across(key), Depth::default())?;
     Ok(gate.heap().noun(halves))
 }
 
@@ -201,12 +201,17 @@ fn lenient_set_apt(trap: Noun<'_>) -> Answer<'_> {
     apt::<Set, true>(trap)
 }
 
+fn set_apt(trap: Noun<'_>) -> Answer<'_> {
+    apt::<Set, false>(trap)
+}
+
 fn map_apt(trap: Noun<'_>) -> Answer<'_> {
     apt::<Map, false>(trap)
 }
 
 pub(crate) const JETS: &[Jet] = &[
     core(HOON, "one/two/by/apt", map_apt),
+    core(since(138), "one/two/by/bif", bif::<Map>),
     core(HOON, "one/two/by/del", del::<Map>),
     core(HOON, "one/two/by/dif", dif::<Map>),
     core(HOON, "one/two/by/gas", gas::<Map>),
@@ -218,8 +223,9 @@ pub(crate) const JETS: &[Jet] = &[
     core(HOON, "one/two/by/tap", tap),
     core(HOON, "one/two/by/uni", map_uni),
     core(HOON, "one/two/by/wyt", wyt),
-    core(HOON_140, "one/two/in/apt", lenient_set_apt),
-    core(HOON, "one/two/in/bif", bif),
+    core(until(140), "one/two/in/apt", lenient_set_apt),
+    core(since(139), "one/two/in/apt", set_apt),
+    core(HOON, "one/two/in/bif", bif::<Set>),
     core(HOON, "one/two/in/del", del::<Set>),
     core(HOON, "one/two/in/dif", dif::<Set>),
     core(HOON, "one/two/in/gas", gas::<Set>),

@@ -55,6 +55,10 @@ pub(crate) trait Disk: Send + Sync {
     /// Claims a folder, alone or along with others, unless another's claim is in the way. This
     /// changes nothing on the disk, and two claims in one process meet as any others do.
     fn claim(&self, folder: &Path, alone: bool) -> Result<Option<Lock>>;
+    /// The space that is left for files in a folder, if that is known.
+    fn free_bytes(&self, _folder: &Path) -> Option<u64> {
+        None
+    }
 }
 
 /// A write or a change of length is durable only after `sync`.
@@ -65,8 +69,6 @@ pub(crate) trait File: Send + Sync {
     fn write(&self, offset: u64, bytes: &[u8]) -> Result<()>;
     fn truncate(&self, len: u64) -> Result<()>;
     fn sync(&self) -> Result<()>;
-    /// The same bytes, as a file that the system can map.
-    fn mappable(&self) -> Result<std::fs::File>;
 
     /// Reads from `offset` to the end, or `limit` bytes if that is fewer.
     fn read_up_to(&self, offset: u64, limit: u64) -> Result<Vec<u8>> {

@@ -12,6 +12,7 @@ mod prune;
 mod reader;
 mod repair;
 mod salvage;
+pub(crate) mod seek;
 mod segment;
 mod writer;
 

@@ -9,13 +9,16 @@
 //! event waits in the outbox until that event is durable.
 
 mod activity;
+mod compactor;
 mod driver;
 mod exporter;
 mod inject;
+mod keeper;
 mod metrics;
 mod monitor;
 mod outbox;
 mod queues;
+pub mod recovery;
 mod registry;
 mod status;
 mod store;
@@ -98,6 +101,8 @@ pub struct Options {
     pub azimuth: crate::azimuth::Options,
     #[command(flatten)]
     pub pruner: crate::drivers::pruner::Options,
+    #[command(flatten)]
+    pub fork: crate::commands::fork::Options,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -136,7 +141,7 @@ impl Drop for Closing {
 /// Runs a ship on this thread, whose state is level with its log, until it is told to stop.
 pub fn run(
     pier: &Pier,
-    state: State,
+    mut state: State,
     store: Store,
     activity: Arc<Activity>,
     options: Options,
@@ -148,6 +153,7 @@ pub fn run(
         pier: pier.path().into(),
         ship: Ship(pier.identity().ship),
         fake: pier.identity().fake,
+        zuse: state.kernel.kelvins().zuse,
         ports: Default::default(),
         counters: Default::default(),
         metrics: Default::default(),
