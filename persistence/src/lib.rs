@@ -53,9 +53,9 @@ pub use disk::Holder;
 pub use error::{Error, Events, Notice};
 pub use identity::Identity;
 pub use log::{Log, Progress, Reader, Record, Roller};
-pub use upkeep::{Checked, Damage, History, Repair};
 pub use pier::{Pier, Sizes, Started};
 pub use snapshot::{Compaction, Loaded, Saved, Snapshot, Snapshots, Spill, Verified};
+pub use upkeep::{Checked, Damage, History, Repair};
 
 /// Ways to make test input.
 #[cfg(any(test, feature = "testing"))]

@@ -4,8 +4,8 @@
 //! own. A failed sync does the same to the file's changes, but goes on showing them, as Linux does.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::io::{self, ErrorKind};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 

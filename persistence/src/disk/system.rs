@@ -121,7 +121,9 @@ impl Disk for System {
         };
         match flock(&file, operation) {
             Err(Errno::WOULDBLOCK) => Ok(None),
-            claimed => claimed.doing("lock", folder).map(|()| Some(Arc::new(file) as Lock)),
+            claimed => claimed
+                .doing("lock", folder)
+                .map(|()| Some(Arc::new(file) as Lock)),
         }
     }
 

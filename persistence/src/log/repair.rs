@@ -94,6 +94,8 @@ impl Remains {
         }
         set_start(folder, start)?;
         let spare = Listing::take(folder)?.spare;
-        spare.iter().try_for_each(|name| folder.move_to(name, aside))
+        spare
+            .iter()
+            .try_for_each(|name| folder.move_to(name, aside))
     }
 }

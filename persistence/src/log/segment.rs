@@ -64,7 +64,11 @@ impl Segment {
         let (salt, offset) = (u64_at(header, 48), HEADER_BYTES as u64);
         let salts = std::iter::once(salt).chain((0..64).map(|bit| salt ^ 1 << bit));
         let mut places = salts.map(|salt| Place { salt, offset });
-        places.find(|place| place.head(frames).is_some_and(|h| h.durable + 1 == self.first))
+        places.find(|place| {
+            place
+                .head(frames)
+                .is_some_and(|h| h.durable + 1 == self.first)
+        })
     }
 
     /// Returns the file and the place of its first frame.

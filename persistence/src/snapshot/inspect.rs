@@ -147,3 +147,22 @@ pub(crate) fn copy(from: &Folder, at_most: u64, to: &Folder) -> Result<Option<Sa
     }
     Ok(Some(root.saved()))
 }
+
+/// Whether every page of the snapshot at `event` is sound in one copy or the other.
+pub(crate) fn is_whole_between_copies(folder: &Folder, event: u64) -> Result<bool> {
+    let survey = Survey::take(folder, event, 0)?;
+    let (Some(copies), true) = (&survey.copies, survey.loaded_event() == event) else {
+        return Ok(false);
+    };
+    match copies.verify(Prefix::default(), survey.roots[0].image.end) {
+        Ok(()) => Ok(true),
+        Err(error) => Damage::from(error).map(|_| false),
+    }
+}
+
+/// The files of the roots that are later than `event`.
+pub(crate) fn roots_after(folder: &Folder, event: u64) -> Result<Vec<String>> {
+    let mut files = folder.list()?;
+    files.retain(|file| Name::of(file).is_some_and(|name| name.event > event));
+    Ok(files)
+}

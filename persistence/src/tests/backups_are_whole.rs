@@ -31,7 +31,10 @@ fn while_the_ship_appends_snapshots_compacts_and_prunes() {
                     _ => kernel.save(&mut ship.snapshots).unwrap(),
                 };
                 let pruned = pier.prune(round * 10);
-                assert!(matches!(pruned, Ok(_) | Err(Error::Busy { .. })), "{pruned:?}");
+                assert!(
+                    matches!(pruned, Ok(_) | Err(Error::Busy { .. })),
+                    "{pruned:?}"
+                );
             }
         });
         while !running.is_finished() {

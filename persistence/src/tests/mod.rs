@@ -12,8 +12,8 @@ mod power_cuts_lose_nothing;
 mod pruning_needs_cover;
 mod repair_loses_what_it_says;
 mod snapshots_are_sound;
-mod world;
 mod snapshots_mend_themselves;
+mod world;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -64,7 +64,14 @@ fn the_simulation_fails_without_any_one_kind_of_sync() {
         "/snap",
         "identity.new",
     ] {
-        let run = |seed| simulate(seed, &[Fault::PowerCut], Some(ending), &mut Tally::default());
+        let run = |seed| {
+            simulate(
+                seed,
+                &[Fault::PowerCut],
+                Some(ending),
+                &mut Tally::default(),
+            )
+        };
         let noticed = (0..4).find_map(|seed| run(seed).err());
         let noticed = noticed.unwrap_or_else(|| panic!("{ending} needs no sync"));
         println!("with no sync of {ending}: {noticed}");

@@ -37,9 +37,15 @@ fn a_check_notices_a_change_to_any_file_and_names_every_part() {
         for at in (0..length).step_by(length / 7).chain([length - 1]) {
             edit(file, |bytes| bytes[at] ^= 8);
             let found = check();
-            let is_named = found.damage.iter().any(|damage| damage.path == *file);
+            // A page that differs from its checksum is blamed on the image.
+            let name = PathBuf::from(file.to_str().unwrap().replace(".sums", ".image"));
+            let mut paths = found.damage.iter().map(|damage| &damage.path);
+            let is_named = paths.any(|path| path == file || *path == name);
             let is_in_last_frame = segments.contains(file) && at >= length - 32;
-            assert!(is_named || is_in_last_frame && found.notices.len() == 1, "{file:?} {at}");
+            assert!(
+                is_named || is_in_last_frame && found.notices.len() == 1,
+                "{file:?} {at}"
+            );
             edit(file, |bytes| bytes[at] ^= 8);
         }
     }
@@ -93,7 +99,10 @@ fn each_kind_of_damage_costs_the_least_that_it_can() {
         damage(&segments);
         let before = contents(pier.path());
         let plan = pier.plan_repair().unwrap().unwrap();
-        assert_eq!([words(plan.lost_history), words(plan.lost_events)], [history, events]);
+        assert_eq!(
+            [words(plan.lost_history), words(plan.lost_events)],
+            [history, events]
+        );
         assert!(contents(pier.path()) == before);
 
         assert_eq!(pier.repair().unwrap().as_ref(), Some(&plan));
@@ -104,10 +113,16 @@ fn each_kind_of_damage_costs_the_least_that_it_can() {
         }
         assert_eq!(pier.check(|_| true).unwrap().damage, []);
         let mut ship = start(&pier).unwrap();
-        assert_eq!((ship.log.last_event(), &ship.notices[..]), (plan.last_event, &[][..]));
+        assert_eq!(
+            (ship.log.last_event(), &ship.notices[..]),
+            (plan.last_event, &[][..])
+        );
         assert!(Kernel::from(ship.snapshot.take()).is_after(&records(70)));
         log_to(&ship, 140);
-        assert_eq!(read_all(&pier), records(140)[plan.first_event as usize - 1..]);
+        assert_eq!(
+            read_all(&pier),
+            records(140)[plan.first_event as usize - 1..]
+        );
     }
 }
 

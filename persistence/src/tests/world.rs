@@ -141,7 +141,10 @@ impl World {
     }
 
     pub fn pier(&self) -> Verdict<Pier> {
-        sound(Pier::open_on(Arc::new(self.disk.clone()), Path::new("/zod")))
+        sound(Pier::open_on(
+            Arc::new(self.disk.clone()),
+            Path::new("/zod"),
+        ))
     }
 
     /// Checks what a start found, and replays the rest.
@@ -150,7 +153,10 @@ impl World {
         let is_expected = self.has_flipped_bit || ship.notices.iter().all(is_torn);
         ensure(is_expected, "a damaged snapshot")?;
         let is_owed = std::mem::take(&mut self.owes_notice);
-        ensure(!is_owed || ship.notices.iter().any(is_torn), "a silent loss")?;
+        ensure(
+            !is_owed || ship.notices.iter().any(is_torn),
+            "a silent loss",
+        )?;
 
         let (first, last) = (sound(pier.first_event())?, ship.log.last_event());
         ensure(first <= self.may_start_at, "history went unasked")?;
@@ -286,6 +292,10 @@ impl World {
         let file = self.luck.choice(files).unwrap();
         self.disk.state().flip_bit(&file, self.luck.usize(..));
         self.has_flipped_bit = true;
+        // While the log is whole, a snapshot may have only one copy.
+        if file.starts_with(folders[1]) {
+            self.saved = 0;
+        }
     }
 
     /// Does what an owner would: checks the pier, and repairs its log if that is damaged.
@@ -327,6 +337,9 @@ impl World {
         let _ = pier.repair();
         self.disarm(fault);
         sound(pier.repair())?;
-        ensure(sound(pier.last_event())? == plan.last_event, "a repair broke its word")
+        ensure(
+            sound(pier.last_event())? == plan.last_event,
+            "a repair broke its word",
+        )
     }
 }

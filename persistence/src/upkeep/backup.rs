@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::pier::{LOG, Pier, SNAP};
-use crate::{create, log, snapshot};
+use crate::snapshot::inspect;
+use crate::{create, log};
 
 impl Pier {
     /// Copies the newest sound snapshot and the whole log to a new pier at `path`, which appears
@@ -25,7 +26,7 @@ impl Pier {
             let (original, copy) = (self.urb.child(LOG), draft.child(LOG));
             let history = self.keep_history()?;
             // The snapshot comes first, so that the log reaches it.
-            let saved = snapshot::copy(&self.urb.child(SNAP), u64::MAX, &draft.child(SNAP))?;
+            let saved = inspect::copy(&self.urb.child(SNAP), u64::MAX, &draft.child(SNAP))?;
             let saved = saved.map_or(0, |saved| saved.event);
             log::copy(&original, &copy, &mut progress)?;
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::error::{Error, Events, Notice, Result};
 use crate::log;
 use crate::pier::{LOG, Pier, SNAP};
-use crate::snapshot::Verified;
+use crate::snapshot::{Verified, inspect};
 
 /// What a check found.
 #[derive(Debug)]
@@ -22,6 +22,8 @@ pub struct Checked {
     pub notices: Vec<Notice>,
     /// Whether the ship would reach its last event with no help.
     pub can_start: bool,
+    /// The events of the snapshots that could be loaded, newest first.
+    pub(super) bases: Vec<u64>,
 }
 
 /// One damaged or missing part of a pier.
@@ -115,11 +117,18 @@ impl Pier {
         let mut damage = faults.collect::<Result<Vec<Damage>>>()?;
         let notices = snapshots.iter().flat_map(|snapshot| &snapshot.damage);
         damage.extend(notices.filter_map(Damage::of_snapshot));
-        let sound = snapshots.iter().filter(|found| found.sound_copies > 0);
-        let base = sound.map(|found| found.event).max().unwrap_or(0);
+        let (snap, mut bases) = (self.urb.child(SNAP), Vec::new());
+        for found in &snapshots {
+            if found.sound_copies > 0 || inspect::is_whole_between_copies(&snap, found.event)? {
+                bases.push(found.event);
+            }
+        }
+        // Those that were listed may all have been replaced since, by a ship that is running.
+        let replaced = snapshots.is_empty().then_some(saved);
+        let base = bases.first().copied().or(replaced).unwrap_or(0);
         if base + 1 < audit.first_event {
             damage.push(Damage {
-                path: self.urb.path.join(SNAP),
+                path: snap.path,
                 events: None,
                 snapshot: None,
                 reason: "the log was pruned, and no sound snapshot reaches its start".into(),
@@ -134,6 +143,7 @@ impl Pier {
             notices: unclosed.chain(audit.torn).collect(),
             snapshots,
             damage,
+            bases,
         })
     }
 

@@ -15,7 +15,7 @@ pub use repair::Repair;
 use crate::disk::Lock;
 use crate::error::{Error, Result};
 use crate::log;
-use crate::pier::{LOG, Pier};
+use crate::pier::{LOG, Pier, SNAP};
 
 const CLAIM_POLL: Duration = Duration::from_millis(20);
 
@@ -71,6 +71,8 @@ impl Pier {
             return Ok(first);
         }
         self.check_log_reaches(log::verify(&folder, covered)?.last_event(), covered)?;
+        // A root can be seen before its name is durable.
+        self.urb.child(SNAP).sync()?;
 
         let flagged = self.identity.flag_as_pruned(&self.urb);
         // A full disk is when a prune is most needed, and whole files go with no space at all.

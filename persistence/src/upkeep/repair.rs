@@ -6,6 +6,7 @@ use crate::disk::Folder;
 use crate::error::{Error, Events, Result};
 use crate::log::Remains;
 use crate::pier::{self, LOG, Pier, SNAP};
+use crate::snapshot::inspect;
 
 /// What a repair puts aside goes in a folder of this name and a number, in `.urb`.
 const ASIDE: &str = "repair-";
@@ -56,7 +57,7 @@ impl Pier {
         }
         remains.cut(&log, repair.first_event..=repair.last_event, &aside)?;
         // These are all damaged, or the repair would have started from them.
-        for root in crate::snapshot::roots_after(&snap, repair.last_event)? {
+        for root in inspect::roots_after(&snap, repair.last_event)? {
             snap.move_to(&root, &aside)?;
         }
         Ok(Some(repair))
@@ -75,12 +76,12 @@ impl Pier {
             return Ok(None);
         }
         let remains = Remains::take(&self.urb.child(LOG))?;
-        let sound = checked.snapshots.iter().filter(|s| s.sound_copies > 0);
-        let bases = sound.map(|snapshot| snapshot.event).chain([0]);
+        let bases = checked.bases.into_iter().chain([0]);
         let runs = (bases.filter(|event| event + 1 >= remains.first_event))
             .map(|event| remains.run_from(event))
             .filter(|run| *run.end() >= self.identity.lifecycle.max(1));
-        let Some(kept) = runs.max_by_key(|run| (*run.end(), std::cmp::Reverse(*run.start()))) else {
+        let Some(kept) = runs.max_by_key(|run| (*run.end(), std::cmp::Reverse(*run.start())))
+        else {
             let path = self.path.clone();
             return Err(Error::BeyondRepair { path });
         };

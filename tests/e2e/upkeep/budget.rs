@@ -23,7 +23,10 @@ fn the_oldest_events_go_and_only_with_a_budget() {
     };
     let mut ship = home.start("--snap-time 0.05");
     poke(2000);
-    assert_eq!(home.json("info zod --json")["log_budget_bytes"].as_u64(), None);
+    assert_eq!(
+        home.json("info zod --json")["log_budget_bytes"].as_u64(),
+        None
+    );
     ship.end_by(Signal::TERM).ok();
     assert_eq!(pier.first_event().unwrap(), 1);
 
@@ -84,6 +87,9 @@ fn soak_memory_and_disk_stay_flat_over_a_million_events() {
     }
     assert!(peaks.iter().all(|fifth| fifth[0] <= 64 * MIB));
     for (early, late) in peaks[1].into_iter().zip(peaks[4]) {
-        assert!(late <= early + early / 10 + 8 * MIB, "{early} grew to {late}");
+        assert!(
+            late <= early + early / 10 + 8 * MIB,
+            "{early} grew to {late}"
+        );
     }
 }

@@ -19,7 +19,12 @@ fn killed_ship() -> Home {
     let pier = Pier::open(&home.path("zod")).unwrap();
     let started = pier.start(1 << 30, |_| {}).unwrap();
     started.log.roller().roll().unwrap();
-    let mut record = pier.read(pier.last_event().unwrap()).unwrap().next().unwrap().unwrap();
+    let mut record = pier
+        .read(pier.last_event().unwrap())
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap();
     for _ in 0..200 {
         (record.event, record.mug) = (record.event + 1, 0);
         started.log.push(record.clone()).unwrap();
@@ -32,13 +37,23 @@ fn a_sound_pier_passes_running_or_stopped_and_is_left_alone() {
     let home = Home::with_ship();
     let before = home.contents("zod");
     let said = home.vere("check zod").ok();
-    assert!(said.contains(&format!("holds events 1 to {BOOTED}")), "{said}");
-    assert!(home.vere("repair zod --apply").ok().contains("nothing to repair"));
+    assert!(
+        said.contains(&format!("holds events 1 to {BOOTED}")),
+        "{said}"
+    );
+    assert!(
+        home.vere("repair zod --apply")
+            .ok()
+            .contains("nothing to repair")
+    );
     assert_eq!(home.contents("zod"), before);
 
     let _ship = home.start("");
     let checked = home.json("check zod --json");
-    assert_eq!((&checked["sound"], &checked["damage"]), (&json!(true), &json!([])));
+    assert_eq!(
+        (&checked["sound"], &checked["damage"]),
+        (&json!(true), &json!([]))
+    );
     home.vere("repair zod").fails(1, "in use");
 }
 
@@ -65,13 +80,22 @@ fn a_damaged_record_is_named_by_every_command_and_cut_only_with_the_flag() {
 
     let planned = home.vere("repair zod");
     planned.fails(1, "nothing was changed; --apply");
-    let lost = format!("lost: events {bad} to {last}; the ship goes back to event {}", bad - 1);
-    assert!(planned.out.contains(&format!("would be {lost}")), "{planned:?}");
+    let lost = format!(
+        "lost: events {bad} to {last}; the ship goes back to event {}",
+        bad - 1
+    );
+    assert!(
+        planned.out.contains(&format!("would be {lost}")),
+        "{planned:?}"
+    );
     assert_eq!(home.contents("zod/.urb/log"), before);
     assert!(!home.path("copy").exists() && !home.path("zod/.urb/repair-1").exists());
 
     assert!(home.vere("repair zod --apply").ok().starts_with(&lost));
-    assert_eq!(fs::read(&files(&home, "repair-1", ".log")[0]).unwrap(), bytes);
+    assert_eq!(
+        fs::read(&files(&home, "repair-1", ".log")[0]).unwrap(),
+        bytes
+    );
     assert_eq!(info(&home, "zod", "set_aside_bytes"), bytes.len() as u64);
     assert_eq!(info(&home, "zod", "events"), bad - 1);
     home.start("").echo("back");
@@ -98,7 +122,10 @@ fn a_missing_segment_that_a_snapshot_covers_costs_only_history() {
 #[test]
 fn a_torn_last_record_is_a_warning_and_is_dropped() {
     let home = killed_ship();
-    let (last, segment) = (info(&home, "zod", "events"), &files(&home, "log", ".log")[1]);
+    let (last, segment) = (
+        info(&home, "zod", "events"),
+        &files(&home, "log", ".log")[1],
+    );
     let bytes = fs::read(segment).unwrap();
     fs::write(segment, &bytes[..bytes.len() - 40]).unwrap();
     let torn = format!("torn write after event {}", last - 1);
@@ -134,7 +161,11 @@ fn a_damaged_snapshot_or_identity_is_named() {
     flip(&image);
     let checked = home.vere("check zod");
     checked.fails(1, "nothing is lost");
-    assert!(checked.out.contains(image.file_name().unwrap().to_str().unwrap()));
+    assert!(
+        checked
+            .out
+            .contains(image.file_name().unwrap().to_str().unwrap())
+    );
     assert!(home.vere("repair zod").ok().contains("nothing to repair"));
 
     flip(&home.path("zod/.urb/identity"));

@@ -24,15 +24,25 @@ fn soak_a_ship_waits_on_a_full_disk_and_goes_on_once_there_is_space() {
     fs::create_dir(home.path("mount")).unwrap();
     let mut unshare = Command::new("unshare");
     let script = "mount -t tmpfs -o size=96m tmpfs \"$0\" && echo mounted && exec cat";
-    unshare.args(["-rm", "sh", "-c", script]).arg(home.path("mount"));
+    unshare
+        .args(["-rm", "sh", "-c", script])
+        .arg(home.path("mount"));
     unshare.stdin(Stdio::piped()).stdout(Stdio::piped());
     let holder = Running::spawn(unshare);
     holder.wait_for_out("mounted");
-    let disk = format!("/proc/{}/root{}", holder.pid(), home.path("mount").display());
-    let (pier, ballast) = (Path::new(&disk).join("zod"), Path::new(&disk).join("ballast"));
+    let disk = format!(
+        "/proc/{}/root{}",
+        holder.pid(),
+        home.path("mount").display()
+    );
+    let (pier, ballast) = (
+        Path::new(&disk).join("zod"),
+        Path::new(&disk).join("ballast"),
+    );
     fs::create_dir(&pier).unwrap();
     std::os::unix::fs::symlink(&pier, home.path("zod")).unwrap();
-    home.vere(&format!("boot zod --fake zod --offline --exit {PORTS}")).ok();
+    home.vere(&format!("boot zod --fake zod --offline --exit {PORTS}"))
+        .ok();
 
     // During a snapshot: the log still has room in its last block or in the space made ready.
     let mut ship = home.start(&format!("--snap-time 0.5 {PORTS}"));
@@ -64,5 +74,8 @@ fn soak_a_ship_waits_on_a_full_disk_and_goes_on_once_there_is_space() {
     ship.end_by(Signal::KILL);
     home.vere("check zod").ok();
     let _ship = home.start(PORTS);
-    assert_eq!(Load::connect(&home.path("zod"), Kernel::Starter).resume(), 41);
+    assert_eq!(
+        Load::connect(&home.path("zod"), Kernel::Starter).resume(),
+        41
+    );
 }

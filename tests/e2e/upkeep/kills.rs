@@ -59,7 +59,10 @@ fn kill_often(home: &Home, kernel: Kernel, kills: u64, longest: Duration) {
         }
     }
     home.vere("check zod").ok();
-    let (first, last) = (info(home, "zod", "first_event"), info(home, "zod", "events"));
+    let (first, last) = (
+        info(home, "zod", "first_event"),
+        info(home, "zod", "events"),
+    );
     println!(
         "{kills} kills under load and {starting_kills} while starting; {replays} replays; \
         {acknowledged} pokes acknowledged; the log holds events {first} to {last}"

@@ -134,11 +134,16 @@ impl Load {
             count
         } else {
             let date = |date: Noun<'_>| date.atom().unwrap().bytes().to_vec().try_into().unwrap();
-            let dates = found.items().map(|item| u128::from_le_bytes(date(item.unwrap())));
+            let dates = found
+                .items()
+                .map(|item| u128::from_le_bytes(date(item.unwrap())));
             let mut numbers: Vec<u128> = dates.filter_map(|d| d.checked_sub(FAR_DATE)).collect();
             numbers.sort_unstable();
             let count = numbers.len() as u64;
-            assert!(numbers.into_iter().eq(1..=count.into()), "a poke is missing or doubled");
+            assert!(
+                numbers.into_iter().eq(1..=count.into()),
+                "a poke is missing or doubled"
+            );
             count
         };
         (self.sent, self.acknowledged) = (count, count);

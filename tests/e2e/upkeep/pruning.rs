@@ -14,8 +14,15 @@ const LAST: u64 = BOOTED as u64;
 #[test]
 fn a_stopped_ship_drops_what_is_asked_and_keeps_its_state() {
     let home = Home::with_ship();
-    let (replayed, bytes) = (home.vere("replay zod").ok(), info(&home, "zod", "log_bytes"));
-    assert!(home.vere("prune zod --keep 1MiB").ok().contains("nothing to prune"));
+    let (replayed, bytes) = (
+        home.vere("replay zod").ok(),
+        info(&home, "zod", "log_bytes"),
+    );
+    assert!(
+        home.vere("prune zod --keep 1MiB")
+            .ok()
+            .contains("nothing to prune")
+    );
     let said = home.vere("prune zod --before 8").ok();
     assert!(said.starts_with("pruned events 1 to 7 ("), "{said}");
     assert_eq!(info(&home, "zod", "first_event"), 8);
@@ -61,7 +68,8 @@ fn a_pruned_ship_outlives_one_copy_of_its_snapshot_and_names_the_loss_of_both() 
         }
         let before = home.contents("zod");
         (home.vere("run zod --offline --exit")).fails(1, "no sound snapshot");
-        home.vere("repair zod --apply").fails(1, "cannot be repaired");
+        home.vere("repair zod --apply")
+            .fails(1, "cannot be repaired");
         assert_eq!(home.contents("zod"), before);
     }
 }
@@ -98,7 +106,10 @@ fn a_backup_of_a_busy_ship_has_every_poke_acknowledged_before_it() {
         assert!(backup.wait().ok().contains("copied ~zod"));
 
         home.vere(&format!("check {copy}")).ok();
-        assert_eq!(fs::read(home.path(&copy).join(".urb/note")).unwrap(), b"mine");
+        assert_eq!(
+            fs::read(home.path(&copy).join(".urb/note")).unwrap(),
+            b"mine"
+        );
         let restored = home.spawn(&format!("run {copy} --offline {PORTS}"));
         restored.wait_for_err("~zod: ready");
         assert!(Load::connect(&home.path(&copy), Kernel::Starter).resume() >= least);

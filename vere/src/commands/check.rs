@@ -47,7 +47,9 @@ pub fn run(args: Args) -> Result<()> {
 fn advice(checked: &Checked) -> &'static str {
     let in_log = checked.damage.iter().any(|found| found.events.is_some());
     match (checked.can_start, in_log) {
-        (true, false) => "nothing is lost, and the ship mends its snapshots when it finds the damage",
+        (true, false) => {
+            "nothing is lost, and the ship mends its snapshots when it finds the damage"
+        }
         (true, true) => {
             "the ship can start, but part of its history cannot be read; copy the damaged files \
             from a backup, or see what `vere repair` would drop"
@@ -95,7 +97,13 @@ fn as_json(checked: &Checked) -> Value {
     let snapshots = snapshots.map(|s| json!({"event": s.event, "sound_copies": s.sound_copies}));
     let damage = checked.damage.iter().map(|found: &Damage| {
         let kind = found.events.map_or("snapshot", |_| "log");
-        part(kind, &found.path, &found.reason, found.events, found.snapshot)
+        part(
+            kind,
+            &found.path,
+            &found.reason,
+            found.events,
+            found.snapshot,
+        )
     });
     json!({
         "sound": checked.damage.is_empty(),

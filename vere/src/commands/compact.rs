@@ -85,7 +85,7 @@ pub fn latest_state(pier: &Pier, memory: Memory, activity: &Arc<Activity>) -> Re
     )
 }
 
-fn play(
+pub fn play(
     pier: &Pier,
     memory: Memory,
     activity: &Arc<Activity>,

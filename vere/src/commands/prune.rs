@@ -1,6 +1,7 @@
 //! `vere prune`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
@@ -8,11 +9,17 @@ use anyhow::{Context, Result, bail};
 use serde_json::json;
 use vere_persistence::{Error, Events, Pier};
 
+use super::compact::play;
 use crate::drivers::pruner::request;
 use crate::engine::Memory;
-use crate::output;
+use crate::ship::{Activity, Store};
+use crate::{output, signals};
 
 const POLL: Duration = Duration::from_millis(100);
+
+/// Signals are caught only once there is a kernel to stop. Until then they end the command, which
+/// harms nothing.
+type Signals = Option<Arc<Activity>>;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,7 +45,7 @@ impl Args {
             keep: None,
             before: None,
             json: false,
-            memory: Memory::DEFAULT,
+            memory: Memory::of_machine(),
         }
     }
 }
@@ -93,17 +100,15 @@ pub(super) fn held(first: u64, last: u64) -> String {
 
 /// Succeeds if the log then starts at `wanted` or later.
 fn prune(pier: &Pier, wanted: u64, memory: Memory) -> Result<()> {
+    let mut signals = None;
     loop {
         let first = pier.first_event()?;
         let covered = match first < wanted {
-            true => cover(pier, memory),
+            true => cover(pier, memory, &mut signals),
             false => Ok(()),
         };
-        if covered.as_ref().is_err_and(|error| error.is::<Stopped>()) {
-            bail!("interrupted");
-        }
         // On a full disk that fails, but what older snapshots let go makes room for another try.
-        let now_first = drop_before(pier, wanted)?;
+        let now_first = drop_before(pier, wanted, &signals)?;
         if now_first >= wanted {
             return Ok(());
         } else if now_first == first {
@@ -116,9 +121,12 @@ fn prune(pier: &Pier, wanted: u64, memory: Memory) -> Result<()> {
     }
 }
 
-fn drop_before(pier: &Pier, event: u64) -> Result<u64> {
+fn drop_before(pier: &Pier, event: u64, signals: &Signals) -> Result<u64> {
     let mut told = false;
     loop {
+        if signals.as_ref().is_some_and(|heard| heard.is_stopping()) {
+            bail!("interrupted");
+        }
         match pier.prune(event) {
             Err(Error::Busy { .. }) if told => thread::sleep(POLL),
             Err(Error::Busy { .. }) => {
@@ -131,9 +139,19 @@ fn drop_before(pier: &Pier, event: u64) -> Result<u64> {
 }
 
 /// Has every event so far put in a closed segment and in a snapshot.
-fn cover(pier: &Pier, memory: Memory) -> Result<()> {
+fn cover(pier: &Pier, memory: Memory, signals: &mut Signals) -> Result<()> {
     if pier.holder()?.is_some() && request::ask(pier)? {
         return Ok(());
     }
-    STOPPED
+    let activity = match signals {
+        Some(activity) => activity,
+        None => signals.insert(signals::watch(false, 1)?),
+    };
+    let (mut store, snapshot) = Store::open(pier, memory, Duration::ZERO, activity.clone())?;
+    let mut state = play(pier, memory, activity, snapshot, |player, snapshot| {
+        player.resume(pier, snapshot)
+    })?;
+    store.cover(&mut state)?;
+    store.roller().roll()?;
+    store.close(&mut state)
 }

@@ -55,7 +55,9 @@ pub fn run(args: Args) -> Result<()> {
     }
     if found.is_some_and(|repair| repair.lost_events.is_some()) {
         output::note(match pier.identity().fake {
-            true => "warning: fake ships that have talked with this one are out of step with it after that",
+            true => {
+                "warning: fake ships that have talked with this one are out of step with it after that"
+            }
             false => NETWORK_WARNING,
         });
     }

@@ -110,6 +110,8 @@ impl Future for Ticket {
 /// What is the same for every driver of a run.
 pub struct Context {
     pub pier: PathBuf,
+    /// Only a test has none.
+    pub log: Option<vere_persistence::Roller>,
     pub ship: Ship,
     pub fake: bool,
     /// The kernel's zuse kelvin as the run began. The starter has none.
@@ -222,7 +224,6 @@ impl<D: Driver> Handle<D> {
 
     /// Waits until every event so far is in a snapshot that has two copies, which share no file and
     /// have both been read in full since the call. Gives the snapshot's event.
-    #[allow(dead_code)]
     pub async fn snapshot(&self) -> Result<u64> {
         self.ask(Work::Snapshot).await
     }

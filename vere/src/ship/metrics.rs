@@ -153,6 +153,9 @@ impl Context {
         all.extend(
             resident_bytes().map(|bytes| Figure::new("resident_bytes", "Resident memory.", bytes)),
         );
+        let log_budget = self.options.pruner.log_budget;
+        let help = "What --log-budget allows.";
+        all.extend(log_budget.map(|bytes| Figure::new("log_budget_bytes", help, bytes)));
         if let Some(Run { began, backlog }) = metrics.run.get() {
             let help = "Results that wait for the disk.";
             all.push(Figure::new("awaiting_sync", help, backlog() as u64));

@@ -151,6 +151,7 @@ pub fn run(
     let console = Closing(Console::open(options.is_interactive())?);
     let context = Arc::new(Context {
         pier: pier.path().into(),
+        log: Some(store.roller()),
         ship: Ship(pier.identity().ship),
         fake: pier.identity().fake,
         zuse: state.kernel.kelvins().zuse,

@@ -175,6 +175,7 @@ mod tests {
             metrics: Default::default(),
             keyboard: Default::default(),
             pier: Default::default(),
+            log: None,
             ship: Ship(0),
             options,
             instance: String::new(),

@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use vere_persistence::{Error, Log, Pier, Progress, Record, Snapshot};
+use vere_persistence::{Error, Log, Pier, Progress, Record, Roller, Snapshot};
 
 use super::keeper::Keeper;
 use super::outbox::Outbox;
@@ -74,6 +74,10 @@ impl Store {
         move || outbox.backlog()
     }
 
+    pub fn roller(&self) -> Roller {
+        self.log.roller()
+    }
+
     pub fn push(&self, record: Record) -> Result<()> {
         Ok(self.log.push(record)?)
     }
@@ -108,7 +112,6 @@ impl Store {
 
     /// Saves the state, has both copies read back in full, and gives its event. It is for a ship
     /// that is not running; a driver has [`Handle::snapshot`](super::Handle::snapshot).
-    #[allow(dead_code)]
     pub fn cover(&mut self, state: &mut State) -> Result<u64> {
         self.keeper.cover(state)
     }

@@ -64,7 +64,7 @@ impl Driver for Pruner {
             context: &port.context,
             ship: &port.ship,
             pier: Pier::open(&port.context.pier)?,
-            log: port.context.log.get().context("it has no log")?.clone(),
+            log: port.context.log.clone().context("it has no log")?,
             next_look: Instant::now(),
             warning: None,
         };
