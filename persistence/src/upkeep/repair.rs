@@ -40,10 +40,17 @@ impl Pier {
     pub fn repair(&self) -> Result<Option<Repair>, Error> {
         let _lock = pier::lock(&self.urb, &self.path)?;
         let _alone = self.claim(true)?;
+        let (log, snap) = (self.urb.child(LOG), self.urb.child(SNAP));
         let Some((repair, remains)) = self.plan()? else {
+            // It may look sound only because an earlier repair was stopped before its last sync.
+            for folder in [&log, &snap] {
+                match folder.sync() {
+                    Err(error) if error.is_not_found() => {}
+                    synced => synced?,
+                }
+            }
             return Ok(None);
         };
-        let (log, snap) = (self.urb.child(LOG), self.urb.child(SNAP));
         let aside = Folder {
             path: repair.aside.clone(),
             ..self.urb.clone()

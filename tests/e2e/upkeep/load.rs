@@ -5,7 +5,7 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::time::Duration;
 
-use vere_noun::{Heap, Noun};
+use vere_noun::{Date, Heap, Noun};
 
 /// How many pokes may be unanswered.
 const WINDOW: u64 = 64;
@@ -79,7 +79,7 @@ impl Load {
             Kernel::Tiny => heap.cell("note", number),
             Kernel::Starter => heap.noun(("poke", "counter", 0, "add", number)),
             Kernel::Arvo => {
-                let note = ("b", "wait", FAR_DATE + u128::from(number));
+                let note = ("b", "wait", Date(FAR_DATE + u128::from(number)));
                 let cage = ("helm-pass", heap.parse(WAIT_TYPE).unwrap(), note);
                 heap.noun(("deal", (0, 0), "hood", "poke", cage))
             }

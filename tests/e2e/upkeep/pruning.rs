@@ -36,6 +36,7 @@ fn a_stopped_ship_drops_what_is_asked_and_keeps_its_state() {
     home.vere("replay zod --from-start").fails(1, "pruned");
     home.vere("check zod").ok();
     home.start("").echo("back");
+    assert!(home.vere("chop zod").ok().starts_with("pruned events"));
     home.vere("prune zod --keep lots").fails(2, "write a size");
 }
 
