@@ -128,7 +128,6 @@ fn what_is_not_built_is_refused_by_name_and_no_key_is_shown() {
     for (line, name) in [
         ("-L -F nec -B tiny.pill -i sesame", "-i/--import"),
         ("play --soft-mugs zod", "--soft-mugs"),
-        ("chop zod", "chop"),
     ] {
         let ended: Ended = home.vere(line);
         ended.fails(1, name);

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::ArgMatches;
 use vere_persistence::Pier;
 use vere_persistence::c_vere::{read_rock, write_rock};
 
 use super::flags;
 use crate::commands::moving::{self, Meter};
-use crate::commands::{compact, mass, run_ours};
+use crate::commands::{compact, mass, prune, run_ours};
 use crate::engine::Memory;
 use crate::state::State;
 use crate::{output, signals};
@@ -113,7 +113,10 @@ impl Utility {
                 );
                 Ok(())
             }
-            Utility::Chop(_) => bail!("cannot chop: dropping history is not built yet"),
+            Utility::Chop(target) => prune::run(prune::Args {
+                memory: target.open()?.1,
+                ..prune::Args::new(target.pier)
+            }),
         }
     }
 }
