@@ -10,7 +10,7 @@ use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, OpenOptionsExt, Per
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rustix::fs::{FlockOperation, fcntl_lock};
+use rustix::fs::{FlockOperation, fcntl_lock, flock};
 use rustix::io::Errno;
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 
@@ -112,6 +112,27 @@ impl Disk for System {
             file => other_holder(&file.doing("open", path)?, path),
         }
     }
+
+    fn claim(&self, folder: &Path, alone: bool) -> Result<Option<Lock>> {
+        let file = fs::File::open(folder).doing("open", folder)?;
+        let operation = match alone {
+            true => FlockOperation::NonBlockingLockExclusive,
+            false => FlockOperation::NonBlockingLockShared,
+        };
+        match flock(&file, operation) {
+            Err(Errno::WOULDBLOCK) => Ok(None),
+            claimed => claimed
+                .doing("lock", folder)
+                .map(|()| Some(Arc::new(file) as Lock)),
+        }
+    }
+
+    fn free_bytes(&self, folder: &Path) -> Option<u64> {
+        let space = rustix::fs::statvfs(folder).ok();
+        // Some file systems report no size at all.
+        let space = space.filter(|space| space.f_blocks > 0)?;
+        Some(space.f_bavail.saturating_mul(space.f_frsize))
+    }
 }
 
 type Inode = (u64, u64);
@@ -176,7 +197,18 @@ impl File for SystemFile {
     }
 
     fn write(&self, offset: u64, bytes: &[u8]) -> Result<()> {
-        let written = self.file.write_all_at(bytes, offset);
+        let written = match self.file.write_all_at(bytes, offset) {
+            // The bytes are an atom's, and not all paged in. Copying them does that.
+            Err(error) if Errno::from_io_error(&error) == Some(Errno::FAULT) => {
+                let mut copy = Vec::new();
+                let mut pieces = bytes.chunks(1 << 20).zip((offset..).step_by(1 << 20));
+                pieces.try_for_each(|(piece, offset)| {
+                    piece.clone_into(&mut copy);
+                    self.file.write_all_at(&copy, offset)
+                })
+            }
+            written => written,
+        };
         written.doing("write", &self.path)
     }
 
@@ -186,9 +218,5 @@ impl File for SystemFile {
 
     fn sync(&self) -> Result<()> {
         self.file.sync_data().doing("sync", &self.path)
-    }
-
-    fn mappable(&self) -> Result<fs::File> {
-        self.file.try_clone().doing("map", &self.path)
     }
 }

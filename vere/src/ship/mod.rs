@@ -9,13 +9,16 @@
 //! event waits in the outbox until that event is durable.
 
 mod activity;
+mod compactor;
 mod driver;
 mod exporter;
 mod inject;
+mod keeper;
 mod metrics;
 mod monitor;
 mod outbox;
 mod queues;
+pub mod recovery;
 mod registry;
 mod status;
 mod store;
@@ -148,6 +151,7 @@ pub fn run(
     let console = Closing(Console::open(options.is_interactive())?);
     let context = Arc::new(Context {
         pier: pier.path().into(),
+        log: Some(store.roller()),
         ship: Ship(pier.identity().ship),
         fake: pier.identity().fake,
         zuse: state.kernel.kelvins().zuse,

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::ArgMatches;
 use vere_persistence::Pier;
 use vere_persistence::c_vere::{read_rock, write_rock};
 
 use super::flags;
 use crate::commands::moving::{self, Meter};
-use crate::commands::{compact, mass, run_ours};
+use crate::commands::{compact, mass, prune, run_ours};
 use crate::engine::Memory;
 use crate::state::State;
 use crate::{output, signals};
@@ -86,7 +86,7 @@ impl clap::Args for Flags {
 impl Target {
     fn open(&self) -> Result<(Pier, Memory)> {
         flags::translate(flags::UTILITY, &self.flags.0)?;
-        let memory = flags::memory(&self.flags.0).unwrap_or(Memory::DEFAULT);
+        let memory = flags::memory(&self.flags.0).unwrap_or_else(Memory::of_machine);
         Ok((Pier::open(&self.pier)?, memory))
     }
 }
@@ -113,7 +113,10 @@ impl Utility {
                 );
                 Ok(())
             }
-            Utility::Chop(_) => bail!("cannot chop: dropping history is not built yet"),
+            Utility::Chop(target) => prune::run(prune::Args {
+                memory: target.open()?.1,
+                ..prune::Args::new(target.pier)
+            }),
         }
     }
 }
