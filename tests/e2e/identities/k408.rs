@@ -16,6 +16,14 @@ fn start(home: &Home, line: &str) -> Running {
     ship
 }
 
+/// On a busy machine a boot may take longer than a start is waited for.
+fn boot(home: &Home, pier: &str, gateway: &str, options: &str) -> Running {
+    let pill = "--key-file key --pill cash-408.pill --exit";
+    let line = format!("boot {pier} {pill} {gateway} {options}");
+    home.vere(&line).ok();
+    start(home, &format!("run {pier} {options}"))
+}
+
 #[test]
 #[ignore = "needs cash-408.pill"]
 fn a_planet_knows_its_keys_its_sponsors_and_the_galaxies() {
@@ -25,11 +33,7 @@ fn a_planet_knows_its_keys_its_sponsors_and_the_galaxies() {
         "key",
         key(&format!("[[1 ~] {PLANET} [4 {next}] [3 RING] ~]")),
     );
-    let options = network.boot_options();
-    let _ship = start(
-        &home,
-        &format!("boot ship --key-file key --pill cash-408.pill {options}"),
-    );
+    let _ship = boot(&home, "ship", &network.gateway(), &network.run_options());
     for (line, value) in [
         ("our", PLANET),
         (".^(? %j /=fake=)", "%.n"),
@@ -55,20 +59,16 @@ fn a_galaxy_turns_away_a_stale_copy_and_a_second_boot_of_its_moon() {
     let (home, network) = (Home::with_pill("cash-408.pill"), Network::start());
     // No other test has this galaxy, and so its port.
     let name = Ship(231).to_string();
-    let gateway = format!("--azimuth-url {}/azimuth", network.server.url);
-    let boot = format!("--key-file key --pill cash-408.pill {gateway}");
+    let gateway = network.gateway();
     home.write("key", key_of(&name));
-    let _galaxy = start(
-        &home,
-        &format!("boot galaxy {boot} --offline --http-port 0"),
-    );
+    let _galaxy = boot(&home, "galaxy", &gateway, "--offline --http-port 0");
     let ports = fs::read_to_string(home.path("galaxy/.http.ports")).unwrap();
     let url = format!("http://localhost:{}", ports.split(' ').next().unwrap());
     let options = format!("--offline --http-port 0 --ames-port 0 --galaxy-url {url}");
 
     let printed = dojo(&home, "galaxy", "|moon").err;
     home.write("key", &printed[printed.find("0w").expect(&printed)..]);
-    let mut moon = start(&home, &format!("boot moon {boot} {options}"));
+    let mut moon = boot(&home, "moon", &gateway, &options);
     dojo(&home, "moon", &format!("-hi {name}")).ok();
     moon.end_by(Signal::TERM).ok();
     let copy = Command::new("cp")
@@ -85,6 +85,8 @@ fn a_galaxy_turns_away_a_stale_copy_and_a_second_boot_of_its_moon() {
     wait_until(is_level, || "a ping is unanswered".into());
     home.vere(&format!("run copy --exit {options}"))
         .fails(1, "is a stale copy");
-    home.vere(&format!("boot again --exit {boot} {options}"))
-        .fails(1, "booted before");
+    home.vere(&format!(
+        "boot again --key-file key --pill cash-408.pill --exit {gateway} {options}"
+    ))
+    .fails(1, "booted before");
 }

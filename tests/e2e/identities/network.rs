@@ -136,9 +136,13 @@ impl Network {
         format!("--offline --http-port 0 --ames-port 0 --galaxy-url {url}")
     }
 
+    pub fn gateway(&self) -> String {
+        format!("--azimuth-url {}/azimuth", self.server.url)
+    }
+
     pub fn boot_options(&self) -> String {
         let (url, run) = (&self.server.url, self.run_options());
-        format!("{run} --azimuth-url {url}/azimuth --comet-stars {url}/stars.jam")
+        format!("{run} {} --comet-stars {url}/stars.jam", self.gateway())
     }
 
     /// Boots the tiny kernel from a key file, and stops it.
