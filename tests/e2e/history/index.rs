@@ -66,6 +66,28 @@ fn deleting_or_damaging_the_sled_folder_loses_nothing() {
 }
 
 #[test]
+fn an_index_from_before_a_prune_or_a_repair_misleads_nobody() {
+    let home = Home::with_ship();
+    add_long_log(&home, "cut", 1000, 20);
+    add_long_log(&home, "late", 1000, 20);
+    for pier in ["cut", "late"] {
+        home.vere(&format!("log index {pier}")).ok();
+        shell(&home, &format!("cp -R {pier}/.urb/index {pier}.index"));
+    }
+    home.vere("prune late --before 700").ok();
+    let damage = "dd of=\"$(echo cut/.urb/log/*.log)\" bs=1 seek=65000 conv=notrunc status=none";
+    shell(&home, &format!("printf junk | {damage}"));
+    home.vere("repair cut --apply").ok();
+    for (pier, typed) in [("cut", 500), ("late", 1000)] {
+        shell(&home, &format!("rm -rf {pier}/.urb/index"));
+        let stats = home.json(&format!("log stats {pier} --json"));
+        shell(&home, &format!("mv {pier}.index {pier}/.urb/index"));
+        assert_eq!(home.json(&format!("log stats {pier} --json")), stats);
+        assert_eq!(numbers(&home, &format!("{pier} --tag belt")), [typed]);
+    }
+}
+
+#[test]
 fn a_ship_runs_with_any_index_and_mends_it() {
     let home = Home::with_ship();
     home.vere("log index zod").ok();

@@ -111,6 +111,10 @@ fn a_fork_is_the_ship_as_it_was_and_stays_offline_unless_forced() {
     }
     assert_eq!(numbers(&home, "zod --tag belt").len(), 2);
 
+    home.vere("backup copy kept").ok();
+    let restored = home.vere("run kept --exit");
+    assert!(restored.err.contains("it stays offline"), "{restored:?}");
+
     home.vere("fork zod copy").fails(1, "already holds a pier");
     home.vere("fork zod other --at 999")
         .fails(1, "no event 999");

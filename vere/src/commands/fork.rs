@@ -1,4 +1,4 @@
-//! `vere fork`. It takes no lock on the original, so that may be running.
+//! `vere fork`. The original may be running, and only its prunes are held off.
 
 use std::fs::OpenOptions;
 use std::io::Write;
@@ -46,6 +46,7 @@ pub struct Options {
 pub fn run(args: Args) -> Result<()> {
     let pier = Pier::open(&args.pier)?;
     Pier::check_vacant(&args.new)?;
+    let _unpruned = pier.keep_history()?;
     let activity = signals::watch(false, 1)?;
     let mut state = past::state_after(&pier, args.at, args.memory, &activity)?;
     let (event, mug) = (state.event, state.kernel.mug());
