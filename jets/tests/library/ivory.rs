@@ -237,8 +237,9 @@ pub const CHAPTERS_135: Cases = cases! { r:
     "loot" => (r.below(20), r.shrub(3, &|| r.heap.cell(r.word(), arms(r))));
 };
 
+/// Chapters are first: other cases call `+loot` too, and ever fewer of its calls are checked.
 pub const TOPICS: [Cases; 8] = [
-    SHARED, NUMBERS, LISTS, TREES, PARSERS, TEXT, COMPILER, CHAPTERS,
+    CHAPTERS, SHARED, NUMBERS, LISTS, TREES, PARSERS, TEXT, COMPILER,
 ];
 
 /// Calls each gate on seeded samples with every jet checked, and requires that those named agreed.

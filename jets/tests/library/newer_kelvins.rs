@@ -10,7 +10,7 @@ fn every_jet_agrees(zuse: u32) {
     let (mut kernel, root) = (ivory_of(zuse), root(zuse));
     let mut topics = TOPICS.to_vec();
     if zuse == 408 {
-        *topics.last_mut().unwrap() = CHAPTERS_135;
+        topics[0] = CHAPTERS_135;
     }
     agree_in(&mut kernel, &root, &topics);
     let mut left = unreached(kernel.machine(), &root);
