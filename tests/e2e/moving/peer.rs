@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::replayed;
 use crate::ames::isolation::isolated;
-use crate::support::{Home, Terminal, pill, wait_until};
+use crate::support::{Home, LOOP, Terminal, pill, wait_until};
 
 fn c_vere(home: &Home, line: &str) -> Command {
     let mut command = Command::new(std::env::var_os("VERE_PEER").expect("set VERE_PEER"));
@@ -219,10 +219,6 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
         ("=c (mule |.((sub 1 (~(got by (my [1 2] ~)) 1))))", "> =c"),
         ("=d (mule |.((scan \"a\" dem)))", "> =d"),
         ("[-.a -.b -.c -.d]", "[%.n %.n %.n %.n]"),
-        (
-            ".^(@ %cx /(scot %p our)/base/(scot %da now)/none/txt)",
-            "dojo: hoon expression failed",
-        ),
         (":hood &none ~", "poke failed"),
         (
             "(en:json:html (need (de:json:html '[1, true]')))",
@@ -230,7 +226,7 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
         ),
         ("(add:rd .~1.5 (sun:rd (met 3 (shax 1))))", ".~33.5"),
         ("+ls %", "gen/"),
-        ("+vats %base", "zuse 408"),
+        ("+vats %base", "[%zuse 408]"),
         ("-time ~s1", "~s1.."),
     ] {
         dojo.enter(line, output);
@@ -242,9 +238,10 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
     dojo.enter("+broken", "-find.unknown");
     dojo.enter("|new-desk %more", ">=");
 
-    dojo.0.press("\x0c.*(0 [8 [1 9 2 0 1] 9 2 0 1])\r");
-    std::thread::sleep(Duration::from_secs(8));
-    dojo.0.press("\x03");
+    // These two lines fail, and stay at the prompt.
+    dojo.0.press("\x0c.^(@ %cx /(scot %p our)/base/(scot %da now)/none/txt)\r");
+    dojo.0.wait_for("failed to process input");
+    dojo.0.press(&format!("\x0c\x05\x15~>(%jinx.~s1 .*(0 {LOOP}))\r"));
     dojo.0.wait_for("crud");
     check_jets(dojo);
 }
