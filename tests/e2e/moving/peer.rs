@@ -242,7 +242,7 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
     dojo.0.press("\x0c.^(@ %cx /(scot %p our)/base/(scot %da now)/none/txt)\r");
     dojo.0.wait_for("failed to process input");
     dojo.0.press(&format!("\x0c\x05\x15~>(%jinx.~s1 .*(0 {LOOP}))\r"));
-    dojo.0.wait_for("crud");
+    dojo.0.wait_for("/hoon:<[");
     check_jets(dojo);
 }
 
@@ -262,7 +262,7 @@ fn soak_a_busy_k408_log_of_each_runtime_replays_on_the_other() {
             browse(8082, "nec", "ropnys-batwyd-nossyt-mapwet");
             browse(8081, "zod", "lidlut-tabwed-pillex-ridrup");
             nec.enter("|hi ~zod", "hi ~zod successful");
-            zod.enter("|hi ~nec (reap 3.000 'a')", "hi ~nec successful");
+            zod.enter("|hi ~nec (fil 3 3.000 'a')", "hi ~nec successful");
             nec.stop();
             zod.stop();
 
