@@ -6,6 +6,7 @@ use rustix::process::Signal;
 
 use super::client::Client;
 use super::unattended::Daemon;
+use crate::fetching::server::{Server, page};
 use crate::support::{Ended, Home, jam};
 
 fn last_event(home: &Home) -> String {
@@ -24,6 +25,22 @@ fn a_fake_ship_is_made_in_the_folder_of_its_name_or_of_c() {
     home.vere(&format!("-F bud -B tiny.pill -Lx --sha256 {wrong}"))
         .fails(1, &wrong);
     assert!(!home.path("bud").exists());
+}
+
+#[test]
+fn props_are_added_in_the_order_given() {
+    let home = Home::new();
+    let prop = |name: &str| jam(&format!("[%prop %{name} %hind ~[[/d/prop %{name} ~]]]"));
+    let second = prop("second");
+    let server = Server::start("http", move |_| Some(page("200 OK", &second)));
+    home.write("first", prop("first"));
+    home.write("third", prop("third"));
+    let props = format!(
+        "--prop-file first --prop-url {} --prop-file third",
+        server.url
+    );
+    home.vere(&format!("-F zod -B tiny.pill -Lx {props}")).ok();
+    assert_eq!(home.tags()[10..13], ["first", "second", "third"]);
 }
 
 #[test]
@@ -109,11 +126,7 @@ fn what_is_not_built_is_refused_by_name_and_no_key_is_shown() {
     let home = Home::with_ship();
     let before = home.contents("");
     for (line, name) in [
-        ("-L -w sampel-palnet -k file", "-w/--name"),
-        ("-L -F nec -B tiny.pill -k file", "-k/--key-file"),
-        ("-L -F nec -B tiny.pill -G sesame", "-G/--key-string"),
-        ("-L -F nec -B tiny.pill --prop-file file", "--prop-file"),
-        ("-L -c comet", "comet"),
+        ("-L -F nec -B tiny.pill -i sesame", "-i/--import"),
         ("play --soft-mugs zod", "--soft-mugs"),
         ("chop zod", "chop"),
     ] {
@@ -125,6 +138,10 @@ fn what_is_not_built_is_refused_by_name_and_no_key_is_shown() {
         ("-L zod -B tiny.pill", "only for making a ship"),
         ("-L -F nec -B tiny.pill zod", "-c"),
         ("-L -t", "name a pier"),
+        ("-L zod --prop-file file", "only for making a ship"),
+        ("-L -F nec -B tiny.pill -k file", "takes no key"),
+        ("-L -w nec -B tiny.pill", "needs the ship's key"),
+        ("-L -w nec -B tiny.pill -G sesame", "starts with 0w"),
         ("-L zod --loom 3", "--loom"),
         ("runn zod", "'run'"),
         ("nec", "nor is there a pier"),
