@@ -14,7 +14,7 @@ use crate::engine::Memory;
 use crate::{output, past, ship, signals};
 
 /// A pier is a fork while `.urb` has a file of this name. What it says is only for people.
-const MARKER: &str = "fork";
+pub(super) const MARKER: &str = "fork";
 
 #[derive(clap::Args)]
 pub struct Args {
