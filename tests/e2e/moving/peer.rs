@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use super::replayed;
 use crate::ames::isolation::isolated;
-use crate::support::{Home, LOOP, Terminal, pill, wait_until};
+use crate::ames::peer::{self, add_c_ship};
+use crate::support::{Home, LOOP, Terminal, wait_until};
 
 fn c_vere(home: &Home, line: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("VERE_PEER").expect("set VERE_PEER"));
+    let mut command = peer::c_vere();
     command.args(line.split(' ')).current_dir(home.path(""));
     command
 }
@@ -36,9 +37,9 @@ fn urbit(home: &Home, line: &str) -> String {
     text
 }
 
-fn boot_c_zod(home: &Home) {
-    std::os::unix::fs::symlink(pill("cash-408.pill"), home.path("408.pill")).unwrap();
-    urbit(home, "-F zod -B 408.pill -c c-zod -t -x --no-dock");
+fn add_c_zod(home: &Home) {
+    add_c_ship(home, "zod", "cash-408.pill", "booted-408");
+    fs::rename(home.path("zod"), home.path("c-zod")).unwrap();
 }
 
 /// The dojo of a ship on either runtime.
@@ -105,7 +106,7 @@ fn a_chopped_k408_ship_moves_here_and_back() {
         "a_chopped_k408_ship_moves_here_and_back",
         || {
             let home = Home::new();
-            boot_c_zod(&home);
+            add_c_zod(&home);
             urbit(&home, "roll c-zod");
             let mut dojo = Dojo::on_c_vere(&home, "c-zod");
             dojo.enter("=kept (mul 7 247)", "> =kept");
@@ -239,9 +240,11 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
     dojo.enter("|new-desk %more", ">=");
 
     // These two lines fail, and stay at the prompt.
-    dojo.0.press("\x0c.^(@ %cx /(scot %p our)/base/(scot %da now)/none/txt)\r");
+    dojo.0
+        .press("\x0c.^(@ %cx /(scot %p our)/base/(scot %da now)/none/txt)\r");
     dojo.0.wait_for("failed to process input");
-    dojo.0.press(&format!("\x0c\x05\x15~>(%jinx.~s1 .*(0 {LOOP}))\r"));
+    dojo.0
+        .press(&format!("\x0c\x05\x15~>(%jinx.~s1 .*(0 {LOOP}))\r"));
     dojo.0.wait_for("/hoon:<[");
     check_jets(dojo);
 }
@@ -254,7 +257,7 @@ fn soak_a_busy_k408_log_of_each_runtime_replays_on_the_other() {
         "soak_a_busy_k408_log_of_each_runtime_replays_on_the_other",
         || {
             let home = Home::new();
-            boot_c_zod(&home);
+            add_c_zod(&home);
             home.add_408_ship("nec");
             let (mut zod, mut nec) = (Dojo::on_c_vere(&home, "c-zod"), Dojo::on_ours(&home, "nec"));
             work(&home, "nec", &mut nec);

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::process::Signal;
+use vere_persistence::{Identity, Pier};
 
 use super::with_chopped_pier;
 use crate::support::Home;
@@ -85,4 +86,22 @@ fn a_ship_of_the_starter_is_not_exported() {
     let home = Home::new();
     home.vere("boot zod --fake zod --offline --exit").ok();
     assert_refused(&home, "export zod c", "the starter kernel");
+}
+
+#[test]
+fn a_fork_of_a_real_ship_is_not_exported() {
+    let home = Home::with_ship();
+    let pier = Pier::open(&home.path("zod")).unwrap();
+    let real = Identity {
+        fake: false,
+        ..pier.identity()
+    };
+    let records = pier.read(1).unwrap().map(Result::unwrap);
+    Pier::create(&home.path("real"), real, records).unwrap();
+    home.vere("fork real fork").ok();
+    assert_refused(&home, "export fork c", "a fork of a real ship");
+    let exported = home.vere("export real c");
+    assert!(exported.err.contains("factory reset"), "{exported:?}");
+    home.vere("import c back").ok();
+    assert_eq!(Pier::open(&home.path("back")).unwrap().identity(), real);
 }

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use vere_noun::Ship;
 use vere_persistence::c_vere::{Draft, Fault, Target};
 use vere_persistence::{Error, Pier};
 
-use super::compact;
 use super::moving::{self, Meter};
+use super::{compact, fork};
 use crate::engine::Memory;
 use crate::{output, signals};
 
@@ -56,13 +56,19 @@ struct Exported {
 
 fn check_stopped(pier: &Pier) -> Result<()> {
     match pier.holder()? {
-        Some(holder) => anyhow::bail!("it is running, as {holder}; stop it first"),
+        Some(holder) => bail!("it is running, as {holder}; stop it first"),
         None => Ok(()),
     }
 }
 
 fn export(pier: &Pier, args: &Args) -> Result<Exported> {
     check_stopped(pier)?;
+    let marker = pier.path().join(".urb").join(fork::MARKER);
+    ensure!(
+        pier.identity().fake || !marker.exists(),
+        "it is a fork of a real ship, which C Vere would not keep offline; if it is to be the \
+         ship from now on, delete {marker:?}"
+    );
     let activity = signals::watch(false, 1)?;
     let draft = Draft::begin(&args.pier, &args.c_pier)?;
     let mut state = compact::latest_state(pier, args.memory, &activity)?;
