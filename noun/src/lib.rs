@@ -30,7 +30,7 @@ pub use cue::CueError;
 pub use format::{
     Date, DateError, Printed, Ship, ShipError, Style, TextError, controls_terminal, printable, uv,
 };
-pub use heap::{Extent, Halt, Heap, IMAGE_PAGE_BYTES, Interrupter, Root};
+pub use heap::{Extent, Halt, Heap, IMAGE_PAGE_BYTES, Interrupter, Lineage, Pages, Root};
 pub use murmur::murmur3;
 pub use noun::{Items, Mismatch, Noun};
 pub use scale::Scale;
