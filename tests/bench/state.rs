@@ -8,7 +8,7 @@
 mod hoard;
 
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
@@ -28,10 +28,10 @@ const SNAPSHOTS: usize = 21;
 struct Ship(Child);
 
 impl Ship {
-    fn start(pier: &Path, snap_time: &str) -> Result<(Ship, Hoard)> {
+    fn start(pier: &Path, memory: &str, snap_time: &str) -> Result<(Ship, Hoard)> {
         let mut command = Command::new(env!("CARGO_BIN_EXE_vere"));
         command.arg("run").arg(pier).args(["--no-tty", "--offline"]);
-        command.args(["--memory", MEMORY, "--snap-time", snap_time]);
+        command.args(["--memory", memory, "--snap-time", snap_time]);
         let mut ship = Ship(
             command
                 .stdin(Stdio::null())
@@ -70,19 +70,19 @@ impl Drop for Ship {
     }
 }
 
+type Row<'a> = &'a mut dyn FnMut(&str, String);
+
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let folder = tempfile::tempdir_in(bench.scratch.path())?;
-    measure(folder.path(), &mut |work, figure| {
-        bench.table.add_figure(work, &figure)
-    })
+    let size = env::var("VERE_BENCH_STATE").unwrap_or("20GiB".into());
+    let bytes = parse_size::parse_size(&size).ok();
+    let bytes = bytes.context("write VERE_BENCH_STATE as in 20GiB")?;
+    let row: Row<'_> = &mut |work, figure| bench.table.add_figure(work, &figure);
+    let folder = || tempfile::tempdir_in(bench.scratch.path());
+    compaction(folder()?.path(), row)?;
+    large_state(folder()?.path(), &size, bytes, row)
 }
 
-fn measure(folder: &Path, row: &mut dyn FnMut(&str, String)) -> Result<()> {
-    let size = env::var("VERE_BENCH_STATE").unwrap_or("20GiB".into());
-    let bytes = parse_size::parse_size(&size)
-        .ok()
-        .context("write VERE_BENCH_STATE as in 20GiB")?;
-    let events = bytes.div_ceil(ATOMS_AN_EVENT * MIB);
+fn boot(folder: &Path) -> Result<PathBuf> {
     let (pier, pill) = (folder.join("zod"), folder.join("hoard.pill"));
     fs::write(&pill, hoard::pill())?;
     let mut boot = Command::new(env!("CARGO_BIN_EXE_vere"));
@@ -91,9 +91,46 @@ fn measure(folder: &Path, row: &mut dyn FnMut(&str, String)) -> Result<()> {
         .args(["--fake", "zod", "--offline", "--exit"])
         .output()?;
     ensure!(booted.status.success(), "it did not boot: {booted:?}");
-    let seconds = |began: Instant| format!("{:.3} s", began.elapsed().as_secs_f64());
+    Ok(pier)
+}
 
-    let (ship, mut hoard) = Ship::start(&pier, "120")?;
+fn seconds(began: Instant) -> String {
+    format!("{:.3} s", began.elapsed().as_secs_f64())
+}
+
+/// A list of 25 million cells is compacted, while an event adds to it every 10 ms.
+fn compaction(folder: &Path, row: Row<'_>) -> Result<()> {
+    let pier = boot(folder)?;
+    let (ship, mut hoard) = Ship::start(&pier, "64MiB", "120")?;
+    (0..100).for_each(|_| hoard.run(&grow(250_000)));
+    let (began, mut slowest, mut items) = (Instant::now(), Duration::ZERO, 25_000_001);
+    let asking = thread::spawn(move || Hoard::connect(&pier).ask("[%urth %pack]").is_some());
+    while !asking.is_finished() {
+        let sent = Instant::now();
+        hoard.run(&grow(1));
+        (slowest, items) = (slowest.max(sent.elapsed()), items + 1);
+        thread::sleep(Duration::from_millis(10));
+    }
+    ensure!(
+        hoard.figure("compactions-total") > 0,
+        "it was not compacted"
+    );
+    row(
+        "Compact 500 MB of cells under `--memory 64MiB`, while events go on",
+        seconds(began),
+    );
+    row(
+        "The slowest event meanwhile, until durable",
+        format!("{} ms", slowest.as_millis()),
+    );
+    ensure!(hoard.count(1) == Some(items), "the state is wrong");
+    row("Its peak memory", ship.peak());
+    ship.stop()
+}
+
+fn large_state(folder: &Path, size: &str, bytes: u64, row: Row<'_>) -> Result<()> {
+    let (pier, events) = (boot(folder)?, bytes.div_ceil(ATOMS_AN_EVENT * MIB));
+    let (ship, mut hoard) = Ship::start(&pier, MEMORY, "120")?;
     let began = Instant::now();
     hoard.seed(MIB as usize);
     (0..events).for_each(|_| hoard.run(&grow(ATOMS_AN_EVENT)));
@@ -107,7 +144,7 @@ fn measure(folder: &Path, row: &mut dyn FnMut(&str, String)) -> Result<()> {
 
     forget_cache(&pier.join(".urb/snap"))?;
     let began = Instant::now();
-    let (ship, mut hoard) = Ship::start(&pier, "0.1")?;
+    let (ship, mut hoard) = Ship::start(&pier, MEMORY, "0.1")?;
     ensure!(
         hoard.read("[3 0 2]") == Some(1),
         "the list does not begin with an atom"

@@ -140,6 +140,14 @@ impl Shelf {
         let Some(open) = self.current().map(|(_, open)| open.clone()) else {
             return Ok(());
         };
+        for (side, held) in open.copies.held().iter().enumerate() {
+            // An open file outlives its name, but the next start would not find it.
+            if let Some(files) = held.sound_files()
+                && let Err(error) = open.image.open(&self.folder, side, Mode::Read)
+            {
+                open.copies.blame(side, files, error)?;
+            }
+        }
         // A sound copy first, so that it is level when a damaged one is set aside.
         let [first, second] =
             sound_first(&open.copies.held()).map(|side| self.complete_copy(&open, side));
@@ -212,7 +220,7 @@ impl Shelf {
 
     /// Reads the next `bytes` of each copy that this pass of the scrub has not yet read.
     pub fn scrub(&self, bytes: u64) -> Result<()> {
-        let Some(Open { copies, .. }) = &self.open else {
+        let Some(Open { image, copies, .. }) = &self.open else {
             return Ok(());
         };
         for (side, held) in copies.held().into_iter().enumerate() {
@@ -222,7 +230,9 @@ impl Shelf {
             let mut wants_more = |offset: u64, pages: &[u8], _: &[u8]| {
                 Ok(offset + pages.len() as u64 - held.scrubbed.bytes < bytes)
             };
-            match files.scan(held.scrubbed, held.end, &mut wants_more) {
+            // By its name, as the next start will find it.
+            let named = image.open(&self.folder, side, Mode::Read);
+            match named.and_then(|named| named.scan(held.scrubbed, held.end, &mut wants_more)) {
                 Ok(done) => copies.change(side, |held| held.scrubbed = done),
                 Err(error) => copies.blame(side, files, error)?,
             }

@@ -91,6 +91,20 @@ fn the_scrub_finds_damage_that_nothing_touches_and_comes_round_again() {
 }
 
 #[test]
+fn images_that_are_deleted_under_a_running_ship_come_back() {
+    let (_folder, pier, images) = with_large_snapshot();
+    let mut ship = start(&pier).unwrap();
+    let mut kernel = Kernel::from(ship.snapshot.take());
+    images
+        .iter()
+        .for_each(|image| fs::remove_file(image).unwrap());
+    kernel.run_to(&ship, 2);
+    kernel.save(&mut ship.snapshots).unwrap();
+    assert_says(&ship.snapshots.take_notices()[0], "it is missing");
+    assert_eq!(pier.covered_event().unwrap(), 2);
+}
+
+#[test]
 fn a_lost_page_is_never_covered_and_a_compaction_leaves_it_behind_if_it_is_garbage() {
     let (_folder, pier, images) = with_large_snapshot();
     let mut ship = start(&pier).unwrap();

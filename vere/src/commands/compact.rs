@@ -65,7 +65,7 @@ pub fn rewrite(
     let activity = signals::watch(false, 1)?;
     let (mut store, snapshot) = Store::open(pier, memory, Duration::ZERO, activity.clone())?;
     let mut state = play(pier, memory, &activity, snapshot, start)?;
-    let bytes = store.keeper.compact(&mut state)?;
+    let bytes = store.keeper.compact(&mut state, &activity)?;
     store.close(&mut state)?;
     report(bytes)
 }

@@ -1,12 +1,14 @@
 //! Deciding when to save a snapshot, and telling what becomes of snapshots.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use vere_noun::Extent;
-use vere_persistence::{Error, Saved, Snapshots};
+use vere_persistence::{Compaction, Error, Saved, Snapshots};
 
+use super::Activity;
 use super::compactor::{Compactor, Step};
 use super::metrics::Metrics;
 use super::queues::Reply;
@@ -249,12 +251,27 @@ impl Keeper {
     }
 
     /// Compacts the state of a ship that is not running, and gives the new image's size.
-    pub fn compact(&mut self, state: &mut State) -> Result<u64> {
+    pub fn compact(&mut self, state: &mut State, activity: &Activity) -> Result<u64> {
         // The caller may have dropped memos, which no event number shows.
         self.begin(state, true)?;
-        let compacted = self.snapshots.compact(state.kernel.heap());
-        self.tell_of_chores(&crate::output::note);
-        state.move_to(compacted?)?;
+        let (heap, snapshots) = (state.kernel.heap(), &mut self.snapshots);
+        heap.lend(heap.budget_bytes());
+        snapshots.begin_compaction(heap, heap.budget_bytes(), true)?;
+        while snapshots.poll_compaction(heap)? == Compaction::Running {
+            ensure!(
+                !activity.is_stopping(),
+                "interrupted; the state was not compacted"
+            );
+            thread::sleep(POLL);
+        }
+        let compacted = snapshots.finish_compaction(heap)?;
+        state.move_to(compacted)?;
+        // This makes the second copy. After a stop, the next run does.
+        snapshots.tend(Instant::now());
+        while snapshots.is_busy() && !activity.is_stopping() {
+            thread::sleep(POLL);
+            snapshots.poll(state.kernel.heap())?;
+        }
         Ok(state.kernel.heap().sealed_bytes())
     }
 
