@@ -332,8 +332,9 @@ impl Machine {
         }
         let mut kibibytes = 0;
         // SAFETY: the product is current.
+        let noun = unsafe { self.heap.wrap(product) };
         if span != Span::Event
-            && let Ok(atom) = unsafe { self.heap.wrap(product) }.atom()
+            && let Ok(atom) = noun.atom()
         {
             let size = atom.bit_length() >> 13;
             if size > ATOM_KIBIBYTES / 2 {
