@@ -46,6 +46,7 @@ mod pier;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod upkeep;
 
 pub use c_vere::import;
 #[doc(hidden)]
@@ -54,9 +55,10 @@ pub use create::Sealed;
 pub use disk::Holder;
 pub use error::{Error, Events, Notice};
 pub use identity::Identity;
-pub use log::{Log, Progress, Reader, Record};
+pub use log::{Log, Progress, Reader, Record, Roller};
 pub use pier::{Pier, Sizes, Started};
 pub use snapshot::{Compaction, Loaded, Saved, Snapshot, Snapshots, Spill, Verified};
+pub use upkeep::{Checked, Damage, History, Repair};
 
 /// Ways to make test input.
 #[cfg(any(test, feature = "testing"))]

@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use super::replayed;
 use crate::ames::isolation::isolated;
-use crate::support::{Home, Terminal, pill, wait_until};
+use crate::ames::peer::{self, add_c_ship};
+use crate::support::{Home, LOOP, Terminal, wait_until};
 
 fn c_vere(home: &Home, line: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("VERE_PEER").expect("set VERE_PEER"));
+    let mut command = peer::c_vere();
     command.args(line.split(' ')).current_dir(home.path(""));
     command
 }
@@ -36,9 +37,9 @@ fn urbit(home: &Home, line: &str) -> String {
     text
 }
 
-fn boot_c_zod(home: &Home) {
-    std::os::unix::fs::symlink(pill("cash-408.pill"), home.path("408.pill")).unwrap();
-    urbit(home, "-F zod -B 408.pill -c c-zod -t -x --no-dock");
+fn add_c_zod(home: &Home) {
+    add_c_ship(home, "zod", "cash-408.pill", "booted-408");
+    fs::rename(home.path("zod"), home.path("c-zod")).unwrap();
 }
 
 /// The dojo of a ship on either runtime.
@@ -105,7 +106,7 @@ fn a_chopped_k408_ship_moves_here_and_back() {
         "a_chopped_k408_ship_moves_here_and_back",
         || {
             let home = Home::new();
-            boot_c_zod(&home);
+            add_c_zod(&home);
             urbit(&home, "roll c-zod");
             let mut dojo = Dojo::on_c_vere(&home, "c-zod");
             dojo.enter("=kept (mul 7 247)", "> =kept");
@@ -219,10 +220,6 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
         ("=c (mule |.((sub 1 (~(got by (my [1 2] ~)) 1))))", "> =c"),
         ("=d (mule |.((scan \"a\" dem)))", "> =d"),
         ("[-.a -.b -.c -.d]", "[%.n %.n %.n %.n]"),
-        (
-            ".^(@ %cx /(scot %p our)/base/(scot %da now)/none/txt)",
-            "dojo: hoon expression failed",
-        ),
         (":hood &none ~", "poke failed"),
         (
             "(en:json:html (need (de:json:html '[1, true]')))",
@@ -230,7 +227,7 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
         ),
         ("(add:rd .~1.5 (sun:rd (met 3 (shax 1))))", ".~33.5"),
         ("+ls %", "gen/"),
-        ("+vats %base", "zuse 408"),
+        ("+vats %base", "[%zuse 408]"),
         ("-time ~s1", "~s1.."),
     ] {
         dojo.enter(line, output);
@@ -242,10 +239,13 @@ fn work(home: &Home, pier: &str, dojo: &mut Dojo) {
     dojo.enter("+broken", "-find.unknown");
     dojo.enter("|new-desk %more", ">=");
 
-    dojo.0.press("\x0c.*(0 [8 [1 9 2 0 1] 9 2 0 1])\r");
-    std::thread::sleep(Duration::from_secs(8));
-    dojo.0.press("\x03");
-    dojo.0.wait_for("crud");
+    // These two lines fail, and stay at the prompt.
+    dojo.0
+        .press("\x0c.^(@ %cx /(scot %p our)/base/(scot %da now)/none/txt)\r");
+    dojo.0.wait_for("failed to process input");
+    dojo.0
+        .press(&format!("\x0c\x05\x15~>(%jinx.~s1 .*(0 {LOOP}))\r"));
+    dojo.0.wait_for("/hoon:<[");
     check_jets(dojo);
 }
 
@@ -257,7 +257,7 @@ fn soak_a_busy_k408_log_of_each_runtime_replays_on_the_other() {
         "soak_a_busy_k408_log_of_each_runtime_replays_on_the_other",
         || {
             let home = Home::new();
-            boot_c_zod(&home);
+            add_c_zod(&home);
             home.add_408_ship("nec");
             let (mut zod, mut nec) = (Dojo::on_c_vere(&home, "c-zod"), Dojo::on_ours(&home, "nec"));
             work(&home, "nec", &mut nec);
@@ -265,7 +265,7 @@ fn soak_a_busy_k408_log_of_each_runtime_replays_on_the_other() {
             browse(8082, "nec", "ropnys-batwyd-nossyt-mapwet");
             browse(8081, "zod", "lidlut-tabwed-pillex-ridrup");
             nec.enter("|hi ~zod", "hi ~zod successful");
-            zod.enter("|hi ~nec (reap 3.000 'a')", "hi ~nec successful");
+            zod.enter("|hi ~nec (fil 3 3.000 'a')", "hi ~nec successful");
             nec.stop();
             zod.stop();
 

@@ -1,4 +1,4 @@
-//! `vere fork`. It takes no lock on the original, so that may be running.
+//! `vere fork`. The original may be running, and only its prunes are held off.
 
 use std::fs::OpenOptions;
 use std::io::Write;
@@ -14,7 +14,7 @@ use crate::engine::Memory;
 use crate::{output, past, ship, signals};
 
 /// A pier is a fork while `.urb` has a file of this name. What it says is only for people.
-const MARKER: &str = "fork";
+pub(super) const MARKER: &str = "fork";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -46,11 +46,12 @@ pub struct Options {
 pub fn run(args: Args) -> Result<()> {
     let pier = Pier::open(&args.pier)?;
     Pier::check_vacant(&args.new)?;
+    let _unpruned = pier.keep_history()?;
     let activity = signals::watch(false, 1)?;
     let mut state = past::state_after(&pier, args.at, args.memory, &activity)?;
-    let (event, mug, root) = (state.event, state.kernel.mug(), state.kernel.snapshot());
+    let (event, mug) = (state.event, state.kernel.mug());
     let sealed = Sealed {
-        extent: state.kernel.machine_mut().seal(&root),
+        extent: state.seal(),
         heap: state.kernel.heap(),
         event,
         mug,
