@@ -35,8 +35,12 @@ fn the_oldest_events_go_and_only_with_a_budget() {
 
     let mut ship = home.start("--log-budget 256KiB");
     assert_eq!(info(&home, "zod", "log_budget_bytes"), MIB / 4);
-    for _ in 0..3 {
+    for is_held in [false, true, false] {
+        let history = is_held.then(|| pier.keep_history().unwrap());
+        let first = pier.first_event().unwrap();
         poke(500);
+        assert!(!is_held || pier.first_event().unwrap() == first);
+        drop(history);
         let bytes = || pier.sizes().unwrap().log_bytes;
         wait_until(|| bytes() <= MIB / 4, || bytes().to_string());
     }

@@ -4,7 +4,7 @@ pub mod request;
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 use vere_noun::{Heap, Mismatch, Noun};
@@ -17,7 +17,9 @@ const TICK: Duration = Duration::from_millis(100);
 /// The log is measured often enough to catch it growing this fast. That lists its folder.
 const FASTEST_BYTES_A_SECOND: f64 = 200e6;
 const LONGEST_REST: Duration = Duration::from_secs(60);
-const REST_WHEN_STUCK: Duration = Duration::from_secs(5);
+const REST_WHEN_STUCK: Duration = Duration::from_secs(1);
+/// Each try may read the whole snapshot.
+const REST_AFTER_FAILURE: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args, Clone)]
 #[group(id = "pruner")]
@@ -125,7 +127,7 @@ impl Keeper<'_> {
                     self.context.console.note(&text);
                 }
                 self.warning = Some(text);
-                REST_WHEN_STUCK
+                REST_AFTER_FAILURE
             }
         };
         self.next_look = Instant::now() + rest;
@@ -148,18 +150,19 @@ impl Keeper<'_> {
         // If this fails, an earlier snapshot may still let some go, and the disk may need that.
         let covered = self.cover().await;
         let prune = move |pier: &Pier| match pier.prune(pier.first_event_within(budget / 2)?) {
-            // A backup is reading the log, and the budget can wait for that.
-            Err(Error::Busy { .. }) => Ok(REST_WHEN_STUCK),
-            pruned => pruned.map(|_| Duration::ZERO),
+            Err(Error::Busy { .. }) => Ok(false),
+            pruned => pruned.map(|_| true),
         };
-        let rest = self.on_disk(prune).await?;
-        covered.map(|()| rest)
+        // The budget waits for a backup that is reading the log.
+        while !self.on_disk(prune).await? {
+            self.heed_request().await;
+            sleep(REST_WHEN_STUCK).await;
+        }
+        covered.map(|()| Duration::ZERO)
     }
 
     /// Makes all that has been logged fit to be pruned.
     async fn cover(&self) -> Result<()> {
-        let log = self.log.clone();
-        spawn_blocking(move || log.roll()).await??;
         // The kernel takes no job while its log waits for space.
         let stuck = async {
             while !self.log.is_stuck() {
@@ -167,9 +170,13 @@ impl Keeper<'_> {
             }
         };
         tokio::select! {
-            saved = self.ship.snapshot() => saved.map(drop),
-            () = stuck => anyhow::bail!("no snapshot can be saved while the disk is full"),
-        }
+            biased;
+            () = stuck => bail!("no snapshot can be saved while the disk is full"),
+            saved = self.ship.snapshot() => saved?,
+        };
+        // Only now, so that snapshots that keep failing do not cut the log into small files.
+        let log = self.log.clone();
+        Ok(spawn_blocking(move || log.roll()).await??)
     }
 
     async fn on_disk<T: Send + 'static>(
