@@ -14,6 +14,7 @@ use crate::ship::{Context, Driver, Event, Handle, Port, Registry};
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 10;
 const TICK: Duration = Duration::from_millis(100);
+const STUCK_TICKS: u32 = 20;
 /// The log is measured often enough to catch it growing this fast. That lists its folder.
 const FASTEST_BYTES_A_SECOND: f64 = 200e6;
 const LONGEST_REST: Duration = Duration::from_secs(60);
@@ -163,14 +164,16 @@ impl Keeper<'_> {
 
     /// Makes all that has been logged fit to be pruned.
     async fn cover(&self) -> Result<()> {
-        // The kernel takes no job while its log waits for space.
+        // The kernel takes no job while its log waits for space. If a prune has just made some,
+        // the log needs a moment to find it.
         let stuck = async {
-            while !self.log.is_stuck() {
+            let mut ticks = 0;
+            while ticks < STUCK_TICKS {
                 sleep(TICK).await;
+                ticks = if self.log.is_stuck() { ticks + 1 } else { 0 };
             }
         };
         tokio::select! {
-            biased;
             () = stuck => bail!("no snapshot can be saved while the disk is full"),
             saved = self.ship.snapshot() => saved?,
         };
