@@ -17,6 +17,8 @@ use crate::ames::peer::{add_c_ship, c_vere};
 use crate::support::{Home, Running, wait_until};
 
 const ARMS: usize = 608;
+/// These 22 arms run a compiler in WebAssembly, which has no jets here: a hundred times C Vere's time.
+const SLOW: (&str, usize) = ("lib/wasm/test-monad-ops", 22);
 
 /// Sends a request to a control socket, and waits however long its answer takes.
 fn ask(home: &Home, request: Noun<'_>) {
@@ -35,8 +37,10 @@ fn ask(home: &Home, request: Noun<'_>) {
     assert!(tag.is("news") || tag.is("avow"), "{answer:?}");
 }
 
-fn commit_tests(heap: &Heap) -> Noun<'_> {
-    let changes = files(&desk("408-tests")).into_iter().map(|(name, bytes)| {
+fn commit_tests<'h>(heap: &'h Heap, places: &str) -> Noun<'h> {
+    let mut all = files(&desk("408-tests"));
+    all.retain(|(name, _)| !name.starts_with(SLOW.0) || places.contains(SLOW.0));
+    let changes = all.into_iter().map(|(name, bytes)| {
         let path = heap.cell("tests", heap.list(name.split(['/', '.'])));
         let mite = heap.list(["text", "plain"]);
         heap.noun((path, 0, mite, bytes.len() as u64, &bytes[..]))
@@ -61,7 +65,7 @@ fn results(name: &str, home: &Home, mut run: Command, places: &str) -> BTreeMap<
     wait_until(is_up, printed);
 
     let heap = Heap::new(1 << 28).unwrap();
-    ask(home, commit_tests(&heap));
+    ask(home, commit_tests(&heap, places));
     for place in places.split(' ') {
         let under = place.split('/').filter(|knot| !knot.is_empty());
         let path = heap.list(["~zod", "base", "2", "tests"].into_iter().chain(under));
@@ -108,13 +112,13 @@ fn compare(places: &str) -> usize {
     ours.len()
 }
 
-/// `VERE_ARVO_TESTS` picks some of them, as in `/sys/hoon /lib/der`.
+/// `VERE_ARVO_TESTS` picks some of them, as in `/sys/hoon /lib/der`. The slow ones run only if named.
 #[test]
 #[ignore = "needs VERE_PEER, VERE_DESKS and cash-408.pill"]
 fn k408_desks_own_tests_agree_with_the_peer_soak() {
     let name = "k408_desks_own_tests_agree_with_the_peer_soak";
     isolated(module_path!(), name, || match env::var("VERE_ARVO_TESTS") {
         Ok(places) => assert!(compare(&places) > 0),
-        Err(_) => assert!(compare("/") >= ARMS),
+        Err(_) => assert!(compare("/") >= ARMS - SLOW.1),
     });
 }
