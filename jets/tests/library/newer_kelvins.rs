@@ -10,7 +10,7 @@ fn every_jet_agrees(zuse: u32) {
     let (mut kernel, root) = (ivory_of(zuse), root(zuse));
     let mut topics = TOPICS.to_vec();
     if zuse == 408 {
-        *topics.last_mut().unwrap() = CHAPTERS_135;
+        topics[0] = CHAPTERS_135;
     }
     agree_in(&mut kernel, &root, &topics);
     let mut left = unreached(kernel.machine(), &root);
@@ -55,6 +55,7 @@ fn k408_has_its_own_results() {
         ("(scow %da ~7-.11.3..4.5.6)", "\"~7-.11.03..04.05.06\""),
         ("(scot:h136 %da ~2000.1.2)", "~.~2000.1.2"),
         ("=((slaw %da '~2000.01.02') (slaw %da '~2000.1.2'))", "%.y"),
+        ("(slaw %da '~2000.01.02\\00x')", "~"),
         ("~(apt in `(tree @)`[1 [1 ~ ~] ~])", "%.n"),
         ("`*`(flan [%0 0] [%0 2])", "[0 0]"),
     ]);

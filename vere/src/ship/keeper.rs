@@ -1,12 +1,14 @@
 //! Deciding when to save a snapshot, and telling what becomes of snapshots.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use vere_noun::Extent;
-use vere_persistence::{Error, Saved, Snapshots};
+use vere_persistence::{Compaction, Error, Saved, Snapshots};
 
+use super::Activity;
 use super::compactor::{Compactor, Step};
 use super::metrics::Metrics;
 use super::queues::Reply;
@@ -194,14 +196,19 @@ impl Keeper {
         !self.is_failing() || unsaved <= heap.budget_bytes() / 4
     }
 
-    /// Begins a snapshot of the present state, or unless it `may_seal`, of the one last sealed.
+    /// Begins a snapshot, unless the newest is as good.
     fn save(&mut self, state: &mut State, may_seal: bool) -> Result<(), Error> {
         self.next_snapshot = Instant::now() + self.snap_time;
-        let heap = state.kernel.heap();
-        let newest = self.snapshots.newest_of(heap);
+        let newest = self.snapshots.newest_of(state.kernel.heap());
         if newest.is_some_and(|saved| saved.event == state.event) && !state.is_cluttered() {
             return Ok(());
         }
+        self.begin(state, may_seal)
+    }
+
+    /// Begins a snapshot of the present state, or unless it `may_seal`, of the one last sealed.
+    fn begin(&mut self, state: &mut State, may_seal: bool) -> Result<(), Error> {
+        let heap = state.kernel.heap();
         let is_reused = |last: &Sealed| !may_seal && last.extent.bytes == heap.sealed_bytes();
         let sealed = self
             .last_sealed
@@ -244,11 +251,27 @@ impl Keeper {
     }
 
     /// Compacts the state of a ship that is not running, and gives the new image's size.
-    pub fn compact(&mut self, state: &mut State) -> Result<u64> {
-        self.save_and_wait(state)?;
-        let compacted = self.snapshots.compact(state.kernel.heap());
-        self.tell_of_chores(&crate::output::note);
-        state.move_to(compacted?)?;
+    pub fn compact(&mut self, state: &mut State, activity: &Activity) -> Result<u64> {
+        // The caller may have dropped memos, which no event number shows.
+        self.begin(state, true)?;
+        let (heap, snapshots) = (state.kernel.heap(), &mut self.snapshots);
+        heap.lend(heap.budget_bytes());
+        snapshots.begin_compaction(heap, heap.budget_bytes(), true)?;
+        while snapshots.poll_compaction(heap)? == Compaction::Running {
+            ensure!(
+                !activity.is_stopping(),
+                "interrupted; the state was not compacted"
+            );
+            thread::sleep(POLL);
+        }
+        let compacted = snapshots.finish_compaction(heap)?;
+        state.move_to(compacted)?;
+        // This makes the second copy. After a stop, the next run does.
+        snapshots.tend(Instant::now());
+        while snapshots.is_busy() && !activity.is_stopping() {
+            thread::sleep(POLL);
+            snapshots.poll(state.kernel.heap())?;
+        }
         Ok(state.kernel.heap().sealed_bytes())
     }
 

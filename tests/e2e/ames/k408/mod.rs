@@ -18,7 +18,7 @@ fn choose_mesa(ships: [&mut Dojo; 2]) {
 
 fn say_hi(from: &mut Dojo, to: &mut Dojo) {
     let (sender, receiver) = (from.name, to.name);
-    let line = format!("|hi ~{receiver} \"hello\"");
+    let line = format!("|hi ~{receiver} 'hello'");
     from.enter(&line, &format!("hi ~{receiver} successful"));
     to.wait_for(&format!("< ~{sender}: hello"));
 }
@@ -44,10 +44,9 @@ fn scry(reader: &mut Dojo, host: &mut Dojo) {
     host.command("|new-desk %big");
     host.command(&format!("|pass [%c %info %big %& ~[{file}]]"));
     host.command("|public %big");
-    reader.send(&format!("=got -peek [~{name} /c/x/2/big/data/noun]"));
-    reader.wait_for("> =got");
-    let check = format!("[(met 3 ;;(@ got)) =(got {data})]");
-    reader.enter(&check, "[1.048.576 %.y]");
+    let check = format!("|=(got=* [(met 3 ;;(@ got)) =(got {data})])");
+    let line = format!("_{check} -peek [~{name} /c/x/2/big/data/noun] ~");
+    reader.enter(&line, "[1.048.576 %.y]");
 }
 
 /// Our ~nec and a ~zod do each thing in both directions. What carried it shows in ~nec's log and
@@ -126,7 +125,7 @@ fn relay(galaxy: Runtime, star: Runtime) {
     let ships = [("zod", galaxy), ("marzod", Ours), ("binzod", star)];
     let [zod, mut marzod, mut binzod] = Dojo::start(ships);
     for star in [&marzod, &binzod] {
-        star.wait_for("; ~zod is your neighbor");
+        star.wait_for("finished downloading update for %base");
     }
     marzod.wait_until("%stun", || !marzod.events("stun").is_empty());
     choose_mesa([&mut marzod, &mut binzod]);
