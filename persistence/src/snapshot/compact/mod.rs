@@ -26,7 +26,7 @@ use streams::Writer;
 /// Garbage that is not worth a compaction.
 const SLACK_BYTES: u64 = if cfg!(test) { 64 << 10 } else { 64 << 20 };
 /// A lead of the old image that is short enough to make up while the ship waits.
-const LEAD_BYTES: u64 = if cfg!(test) { 0 } else { 2 << 20 };
+const LEAD_BYTES: u64 = if cfg!(test) { 1 << 10 } else { 2 << 20 };
 /// A ship that grows faster than it is compacted has to wait after this many rounds.
 const MOST_ROUNDS: u32 = 8;
 
