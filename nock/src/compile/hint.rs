@@ -66,7 +66,16 @@ impl<'h> Lowering<'h> {
             }
             Some(clue) if tag.is("jinx") => self.watch(Watch::Jinx, clue, body, subject),
             Some(clue) if tag.is("spin") => self.watch(Watch::Spin, clue, body, subject),
-            _ if tag.is("loop") => self.watch(Watch::Loop, subject, body, subject),
+            _ if tag.is("loop") => {
+                // The clue says which loop it is, and is in the trace only if there is one.
+                let outer = self.out.scope;
+                if let Some(clue) = clue {
+                    self.out.open_scope(tag.heap().noun("mean").word(), clue);
+                }
+                self.start_watch(Watch::Loop, subject, body);
+                self.out.scope = outer;
+                self.watched(body, subject)
+            }
             None if tag.is("drop") => {
                 self.out.emit(Inst::ForgetBuilds);
                 self.formula(body, subject, tail)
@@ -119,12 +128,16 @@ impl<'h> Lowering<'h> {
     }
 
     fn watch(&mut self, watch: Watch, value: Value, body: Noun<'h>, subject: Value) -> Value {
-        let value = self.out.reg(value);
-        self.out.emit(Inst::Watch {
-            watch,
-            value,
-            body: body.word(),
-        });
+        self.start_watch(watch, value, body);
+        self.watched(body, subject)
+    }
+
+    fn start_watch(&mut self, watch: Watch, value: Value, body: Noun<'h>) {
+        let (value, body) = (self.out.reg(value), body.word());
+        self.out.emit(Inst::Watch { watch, value, body });
+    }
+
+    fn watched(&mut self, body: Noun<'h>, subject: Value) -> Value {
         let product = self.value(body, subject);
         self.out.emit(Inst::Unwatch);
         product
