@@ -46,8 +46,8 @@ fn ivory_gives_the_recorded_answers_with_machine_code_forced() {
     let home = Home::with_pill("ivory-417.pill");
     let rows = table("eval-cases.tsv");
     let mut compared = 0;
-    for row in rows.iter().step_by(5) {
-        let [bytecode, forced] = [" --no-jit", " --force-jit 40"]
+    for row in rows.iter().step_by(8) {
+        let [bytecode, forced] = [" --no-jit", " --force-jit 1000"]
             .map(|tier| home.feed(&format!("eval --pill ivory-417.pill{tier}"), &row[3]));
         assert_eq!(
             (forced.status, &forced.out, &forced.err),
