@@ -186,17 +186,19 @@ impl Codes {
 
     /// Drops the code of formulas that nothing holds any more. The caches must be emptied next.
     pub(super) fn prune(&mut self, is_live: &impl Fn(Word) -> bool) {
-        let keep =
-            |code: &Code| code.is_running || !code.bindings.is_empty() || is_live(code.formula);
+        self.retain(|code| code.is_running || is_live(code.formula));
+        self.all.iter_mut().for_each(|code| code.is_running = false);
+    }
+
+    /// Drops the code that has no jet and that `keep` turns down. A full collection must follow.
+    pub(super) fn retain(&mut self, keep: impl Fn(&Code) -> bool) {
+        let keep = |code: &Code| !code.bindings.is_empty() || keep(code);
         if !self.all.iter().all(keep) {
             let mut all = std::mem::take(&mut self.all);
             all.retain(keep);
-            self.by_mug.clear();
-            self.by_address.clear();
-            self.bytes = 0;
+            (self.by_mug, self.by_address, self.bytes) = Default::default();
             all.into_iter().for_each(|code| _ = self.add(code));
         }
-        self.all.iter_mut().for_each(|code| code.is_running = false);
     }
 
     pub(super) fn visit(&mut self, generation: Generation, visit: &mut impl FnMut(&mut Word)) {

@@ -309,6 +309,16 @@ impl Machine {
         self.heap.release_spare(0);
     }
 
+    /// For a host that expects no work soon: also gives back compiled code and the image's pages,
+    /// which the next computations make and read again.
+    pub fn rest(&mut self) {
+        self.codes.retain(|_| false);
+        self.collect_idle(Generation::Full);
+        self.sweep_units();
+        self.collect();
+        self.heap.rest();
+    }
+
     /// Collects, then does [`Heap::seal`].
     pub fn seal(&mut self, root: &Root) -> Extent {
         self.collect();

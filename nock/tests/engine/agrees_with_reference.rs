@@ -90,8 +90,12 @@ fn random_formulas(stress: bool, cases: u64) {
             tones[tag as usize] += 1;
         }
         compare(&mut machine, &mink, &other, &formula);
-        machine.tidy();
+        match case % 500 {
+            0 => machine.rest(),
+            _ => machine.tidy(),
+        }
     }
+    println!("products, blocks and crashes: {tones:?}; the reference did not finish the rest");
     // The generator must go on reaching all three outcomes.
     assert!(
         tones[0] > cases / 3 && tones[1] > cases / 400 && tones[2] > cases / 10,

@@ -113,6 +113,8 @@ fn loop_fails_only_a_body_that_starts_again_within_itself() {
     let (mut machine, _) = counted();
     let endless = mink("8 [1 11 %loop 9 2 0 1] 9 2 0 1", "[1 0]");
     assert_eq!(run(&mut machine, &endless).unwrap_err().mote, Mote::Fail);
+    let named = "[8 [1 11 [%loop 1 %which] 9 2 0 1] 9 2 0 1]";
+    crate::assert_crash(&mut machine, named, Mote::Fail, "[[%mean %which] 0]");
     let crashing = mink("11 %loop 0 0", "[1 0]");
     assert_product(
         &mut machine,

@@ -159,6 +159,18 @@ impl Heap {
         self.share_budget();
     }
 
+    /// Gives back the pages of the image that are in memory, and what the allocator has spare.
+    #[doc(hidden)]
+    pub fn rest(&mut self) {
+        self.pager.get().inspect(|pager| pager.drop_all());
+        self.marks = Default::default();
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: it frees only memory that nothing has been given.
+        unsafe {
+            libc::malloc_trim(0)
+        };
+    }
+
     /// Gives the image what the other nouns leave of the budget, and at least an eighth.
     pub(super) fn share_budget(&self) {
         if let Some(pager) = self.pager.get() {

@@ -97,6 +97,11 @@ impl Pager {
         state.make_room(0);
     }
 
+    /// Drops every page.
+    pub(super) fn drop_all(&self) {
+        self.state().evict_all();
+    }
+
     /// Reads in every page, after which the pager can go.
     pub(super) fn read_all(&self) {
         let mut state = self.state();
@@ -165,9 +170,7 @@ impl State {
         let (address, length) = self.span(&pages);
         if self.protect(&pages, true).is_err() {
             // The process is out of mappings, and ours are the ones that can go.
-            while let Some(oldest) = self.reads.pop_front() {
-                self.evict(oldest);
-            }
+            self.evict_all();
             self.protect(&pages, true)?;
         }
         // SAFETY: the pages are ours and writable, and the thread that uses them is in this call.
@@ -203,6 +206,12 @@ impl State {
         while (self.resident.len() as u64 + pages > self.allowance || self.runs > MOST_RUNS)
             && let Some(oldest) = self.reads.pop_front()
         {
+            self.evict(oldest);
+        }
+    }
+
+    fn evict_all(&mut self) {
+        while let Some(oldest) = self.reads.pop_front() {
             self.evict(oldest);
         }
     }
