@@ -156,8 +156,8 @@ impl Emitter<'_, '_> {
             }
             _ => None,
         };
-        let crash = matches!(test, Test::Yes(_)).then(|| self.crash(scope, true));
         let (taken, next) = (self.edge(target, cell.filter(|_| when)), self.out.block(0));
+        let crash = matches!(test, Test::Yes(_)).then(|| self.crash(scope, true));
         let (yes, no) = if when {
             (taken, next.into())
         } else {

@@ -18,6 +18,8 @@ mod math;
 mod path;
 mod stubs;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use vere_nock::Machine;
@@ -81,6 +83,11 @@ impl Backend for Cranelift {
     }
 
     fn compile(&mut self, layout: &Layout, job: &Job) -> Result<Compiled, String> {
-        function::compile(self.code()?, layout, job)
+        // A bug in compiling one unit need cost no more than that unit's speed.
+        let compile = AssertUnwindSafe(|| function::compile(self.code()?, layout, job));
+        catch_unwind(compile).unwrap_or_else(|_| {
+            self.scratch = code::Scratch::default();
+            Err("a bug in vere".into())
+        })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A collection moves nouns, so no value outlasts a call. A register is saved once, when a call
 //! first needs that, in the next slot of the frame; and is loaded when it is next read. A slot is
-//! never left unwritten or used again along a path, so the collector needs no maps.
+//! never left unwritten, and always holds a noun, so the collector needs no maps.
 
 use std::collections::BTreeMap;
 
@@ -63,6 +63,12 @@ impl Path {
     pub(crate) fn slot(&self, reg: Reg) -> Option<usize> {
         self.slots.iter().position(|&held| held == Some(reg))
     }
+
+    fn unsave(&mut self, reg: Reg) {
+        if let Some(slot) = self.slot(reg) {
+            self.slots[slot] = None;
+        }
+    }
 }
 
 impl Emitter<'_, '_> {
@@ -78,9 +84,7 @@ impl Emitter<'_, '_> {
 
     pub(crate) fn set(&mut self, reg: Reg, value: Value) {
         let path = &mut self.path;
-        if let Some(slot) = path.slot(reg) {
-            path.slots[slot] = None;
-        }
+        path.unsave(reg);
         path.cells.remove(&reg);
         path.tags.retain(|&tag, &mut of| tag != reg && of != reg);
         path.values.insert(reg, value);
@@ -96,7 +100,21 @@ impl Emitter<'_, '_> {
         })
     }
 
-    /// The way to a label from here, on which `cell` is known to be one. It may load registers.
+    /// The same, in a slot that this path has written already, perhaps with another register.
+    fn save_in(&mut self, reg: Reg, slot: usize) {
+        if self.path.slots[slot] != Some(reg) {
+            if let Some(other) = self.path.slots[slot] {
+                self.get(other);
+            }
+            let value = self.get(reg);
+            self.path.unsave(reg);
+            self.out.store(value, self.frame, slot_offset(slot));
+            self.path.slots[slot] = Some(reg);
+        }
+    }
+
+    /// The way to a label from here, on which `cell` is known to be one. It may load registers and
+    /// change slots, so it comes before any [`stop`](Self::stop) on the same path.
     pub(crate) fn edge(&mut self, label: Label, cell: Option<Reg>) -> Edge {
         if self.places[label].reached.is_none() {
             self.places[label].reached = Some(self.first_reach(label, cell));
@@ -109,14 +127,9 @@ impl Emitter<'_, '_> {
             .retain(|tag, of| self.path.tags.get(tag) == Some(of));
         path.has_called |= self.path.has_called;
         path.owes_pause |= self.path.owes_pause;
-        assert!(
-            path.slots
-                .iter()
-                .enumerate()
-                .all(|(slot, reg)| reg.is_none() || self.path.slots[slot] == *reg)
-                && path.slots.len() <= self.path.slots.len(),
-            "the ways to a label share its slots"
-        );
+        for (slot, reg) in path.slots.iter().enumerate() {
+            reg.inspect(|&reg| self.save_in(reg, slot));
+        }
         self.places[label].reached = Some((block, parameters, path));
         Edge::new(block, &arguments)
     }

@@ -1,5 +1,7 @@
 //! The engine gives the product, the crash and the trace that the rules give.
 
+use std::ops::Range;
+
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use vere_nock::reference::{Outcome, evaluate};
 use vere_nock::{Machine, Mote};
@@ -56,7 +58,8 @@ fn compare(machine: &mut Machine, mink: &Root, subject: &Root, formula: &Root) -
     heap.get(&virtualized).head().unwrap().u64().ok()
 }
 
-fn random_formulas(stress: bool, cases: u64) {
+/// Gives how many had a product, were blocked, and crashed.
+fn random_formulas(stress: bool, seeds: Range<u64>) -> [u64; 3] {
     let mut tones = [0; 3];
     let jets: Vec<_> = GATES.iter().map(|gate| gate.0).chain([MINK]).collect();
     let mut machine = machine(1 << 30, &jets);
@@ -66,8 +69,7 @@ fn random_formulas(stress: bool, cases: u64) {
     if stress {
         machine.stress_collector();
     }
-    let first = std::env::var("VERE_FIRST_FORMULA").map_or(0, |first| first.parse().unwrap());
-    for case in first..first + cases {
+    for case in seeds {
         let mut seed = [u8::from(stress); 32];
         seed[..8].copy_from_slice(&case.to_le_bytes());
         let (heap, rng) = (
@@ -95,6 +97,12 @@ fn random_formulas(stress: bool, cases: u64) {
             _ => machine.tidy(),
         }
     }
+    tones
+}
+
+fn many_random_formulas(stress: bool, cases: u64) {
+    let first = std::env::var("VERE_FIRST_FORMULA").map_or(0, |first| first.parse().unwrap());
+    let tones = random_formulas(stress, first..first + cases);
     println!("products, blocks and crashes: {tones:?}; the reference did not finish the rest");
     // The generator must go on reaching all three outcomes.
     assert!(
@@ -105,12 +113,12 @@ fn random_formulas(stress: bool, cases: u64) {
 
 #[test]
 fn on_random_formulas() {
-    random_formulas(false, cases());
+    many_random_formulas(false, cases());
 }
 
 #[test]
 fn on_random_formulas_with_a_collection_at_every_safe_point() {
-    random_formulas(true, cases() / 2);
+    many_random_formulas(true, cases() / 2);
 }
 
 /// Formulas past the compiler's limits on depth and size, which it splits.
@@ -168,4 +176,10 @@ fn on_axes_of_every_width() {
             assert!(compare(&mut machine, &mink, &subject, &formula).is_some());
         }
     }
+}
+
+/// Here the two ways to one join have saved different registers in one slot of the frame.
+#[test]
+fn on_a_join_whose_ways_disagree() {
+    assert_eq!(random_formulas(true, 58683..58684).iter().sum::<u64>(), 1);
 }
