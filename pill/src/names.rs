@@ -10,6 +10,7 @@ use vere_noun::{Noun, printable};
 
 /// No more cells than this are searched for types, so that a huge state does not hold up the end.
 const CELL_LIMIT: usize = 20_000_000;
+const COMMONPLACE_CELLS: usize = 10;
 const NAME_BYTES: usize = 64;
 /// A formula's first hint lies within this many steps of its start.
 const SPOT_STEPS: usize = 8;
@@ -182,6 +183,16 @@ fn fits(battery: Noun<'_>, arms: &[Arm<'_>]) -> bool {
         .is_ok_and(|all| all.iter().filter(|operator| operator.is_cell()).count() * 4 <= all.len())
 }
 
+/// Whether a formula is so small that it is met all over, and so belongs to no one arm.
+fn is_commonplace(formula: Noun<'_>) -> bool {
+    let (mut parts, mut cells) = (vec![formula], 0);
+    while let Some(part) = parts.pop().filter(|_| cells <= COMMONPLACE_CELLS) {
+        parts.extend(part.tuple::<2>().into_iter().flatten());
+        cells += usize::from(part.is_cell());
+    }
+    cells <= COMMONPLACE_CELLS
+}
+
 #[derive(Default)]
 struct Names<'h> {
     by_mug: HashMap<u32, String>,
@@ -192,12 +203,12 @@ struct Names<'h> {
 impl<'h> Names<'h> {
     /// Arms are named as Hoon would reach them, such as `put:by`.
     fn add_core(&mut self, battery: Noun<'h>, arms: Vec<Arm<'h>>, outer: &str) {
-        let outer = outer.split(':').next().unwrap_or_default();
+        let nearest = outer.split(':').next().unwrap_or_default();
         for (name, axis, source) in arms {
             let name = match (&name[..], outer) {
                 ("$", _) => outer.into(),
                 (_, "") => name,
-                _ => format!("{name}:{outer}"),
+                _ => format!("{name}:{nearest}"),
             };
             self.waiting
                 .extend(battery.at(axis).map(|formula| (name, formula, source)));
@@ -226,6 +237,7 @@ impl<'h> Names<'h> {
                         .map(|core| core.0)
                     {
                         Some(index) => self.add_core(constant, cores.remove(index), &name),
+                        None if is_commonplace(constant) => {}
                         None => formulas.push(constant),
                     }
                 }

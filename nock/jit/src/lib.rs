@@ -13,6 +13,7 @@ mod calls;
 mod cells;
 mod code;
 mod function;
+mod insts;
 mod live;
 mod math;
 mod path;

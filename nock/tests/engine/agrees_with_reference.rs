@@ -11,6 +11,9 @@ use crate::formulas::{GATES, Generator, namespace};
 use super::machine;
 use crate::{MINK, gate, parse, run};
 
+/// The jet does not equal this, so no random gate may.
+const MINK_ARM: &str = "[1 %mink] 0 0";
+
 /// `VERE_FORMULAS` asks for a longer run.
 fn cases() -> u64 {
     std::env::var("VERE_FORMULAS").map_or(super::CASES, |count| count.parse().unwrap())
@@ -63,7 +66,7 @@ fn random_formulas(stress: bool, seeds: Range<u64>) -> [u64; 3] {
     let mut tones = [0; 3];
     let jets: Vec<_> = GATES.iter().map(|gate| gate.0).chain([MINK]).collect();
     let mut machine = machine(1 << 30, &jets);
-    let mink = run(&mut machine, &gate("mink", "0 0")).unwrap();
+    let mink = run(&mut machine, &gate("mink", MINK_ARM)).unwrap();
     let makers = GATES.map(|(jet, arm)| parse(&machine, &gate(jet.path, arm)));
     let gates = GATES.map(|(jet, arm)| run(&mut machine, &gate(jet.path, arm)).unwrap());
     if stress {
@@ -125,7 +128,7 @@ fn on_random_formulas_with_a_collection_at_every_safe_point() {
 #[test]
 fn on_formulas_that_are_split() {
     let mut machine = machine(1 << 30, &[MINK]);
-    let mink = run(&mut machine, &gate("mink", "0 0")).unwrap();
+    let mink = run(&mut machine, &gate("mink", MINK_ARM)).unwrap();
     for last in [(0, 1), (0, 0)] {
         let heap = machine.heap();
         let deep = (0..120).fold(heap.noun(last), |rest, n| {
@@ -163,7 +166,7 @@ fn on_formulas_that_are_split() {
 #[test]
 fn on_axes_of_every_width() {
     let mut machine = machine(1 << 30, &[MINK]);
-    let mink = run(&mut machine, &gate("mink", "0 0")).unwrap();
+    let mink = run(&mut machine, &gate("mink", MINK_ARM)).unwrap();
     for steps in 1..100 {
         let heap = machine.heap();
         let axis = heap.wide(1 << steps | 0x9_2492_4924_9249_2492_4924_9249 >> (100 - steps));

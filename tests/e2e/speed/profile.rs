@@ -33,7 +33,12 @@ fn a_profile_is_written_even_for_a_crash_and_a_bad_path_is_refused_first() {
 #[ignore = "needs ivory-417.pill"]
 fn a_profile_of_ivory_names_the_arms_of_the_program_and_of_the_compiler() {
     let home = Home::with_pill("ivory-417.pill");
-    let ran = home.feed("eval --pill ivory-417.pill --profile time.folded", PROGRAM);
+    // Compiling the program itself may be over before the first sample.
+    let compiles = "=+  (turn (gulf 1 500) |=(n=@ (ride %noun (crip \"=/(a{<n>} 1 |-(?:(=(a{<n>} 1) 1 $)))\"))))\n";
+    let ran = home.feed(
+        "eval --pill ivory-417.pill --profile time.folded",
+        format!("{compiles}{PROGRAM}"),
+    );
     assert_eq!(ran.ok(), "196.419\n");
     let stacks = stacks(&home);
     for arms in ["outer;fibonacci", "mint:ut"] {

@@ -86,14 +86,9 @@ impl Profile {
     /// Outermost first. Recursion is folded, so that a flame stays low enough to read.
     fn line(&self, stack: &[u32]) -> String {
         let mut names: Vec<&str> = Vec::new();
-        for mug in stack.iter().rev() {
-            let name = self
-                .arms
-                .get(mug)
-                .or(self.spots[mug].as_ref())
-                .map_or("?", String::as_str);
+        let name = |mug: &u32| self.arms.get(mug).or(self.spots[mug].as_ref());
+        for name in stack.iter().rev().filter_map(name) {
             match names.iter().position(|&outer| outer == name) {
-                _ if name == "?" && !names.is_empty() => {}
                 Some(position) => names.truncate(position + 1),
                 None => names.push(name),
             }
