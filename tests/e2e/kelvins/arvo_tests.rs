@@ -17,7 +17,7 @@ use crate::ames::peer::{add_c_ship, c_vere};
 use crate::support::{Home, Running, wait_until};
 
 const ARMS: usize = 608;
-/// These 22 arms run a compiler in WebAssembly, which has no jets here: a hundred times C Vere's time.
+/// These 22 arms run a compiler in WebAssembly, which has no jets here, and take many minutes.
 const SLOW: (&str, usize) = ("lib/wasm/test-monad-ops", 22);
 
 /// Sends a request to a control socket, and waits however long its answer takes.

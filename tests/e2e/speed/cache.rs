@@ -87,7 +87,11 @@ fn home_with_warm_cache() -> Home {
 #[ignore = "needs brass-417.pill"]
 fn a_brass_boot_serves_other_ships_and_their_replays() {
     let home = home_with_warm_cache();
+    // Reading an entry marks it as used.
+    let used = || entries(&home)[0].metadata().unwrap().modified().unwrap();
+    let written = used();
     assert_eq!(home.vere("replay zod --from-start").ok(), RECORDED_END);
+    assert!(used() > written);
     let booted = home.vere("boot bud --fake bud --pill brass-417.pill --offline --exit");
     assert!(!booted.err.contains("warning"), "{booted:?}");
     booted.ok();

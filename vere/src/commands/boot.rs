@@ -123,7 +123,8 @@ fn boot(
     };
     let failed = "the boot failed, and no pier was made";
     let key = pill_hash.and_then(|hash| {
-        let lifecycle = shortcut::lifecycle_key(&records[..events.lifecycle.len()])?;
+        let lifecycle = records[..events.lifecycle.len()].iter();
+        let lifecycle = shortcut::lifecycle_key(lifecycle.map(|record| &record.jam))?;
         Some(lifecycle.and(hash.as_bytes()))
     });
     let (began, entry) = (

@@ -157,7 +157,10 @@ impl Player<'_> {
                 .iter()
                 .map(|record| Ok(heap.root(event::cue(heap, record)?)));
             let events = events.collect::<Result<Vec<Root>>>()?;
-            let key = shortcut::lifecycle_key(&records).filter(|_| !self.check_jets);
+            // One noun has many jams, and another runtime may have written these.
+            let jams = events.iter().map(|event| heap.get(event).jam());
+            let jams = jams.collect::<Result<Vec<Vec<u8>>, _>>()?;
+            let key = shortcut::lifecycle_key(jams.iter()).filter(|_| !self.check_jets);
             let entry = key.and_then(|key| key.read(heap));
             return self.lifecycle(machine, events, entry);
         };

@@ -8,15 +8,14 @@
 use anyhow::Result;
 use vere_nock::Machine;
 use vere_noun::Root;
-use vere_persistence::Record;
 use vere_pill::Kernel;
 
 use crate::engine::cache::Key;
 use crate::engine::profile;
 
 /// The key of every entry whose pill has this lifecycle.
-pub fn lifecycle_key(records: &[Record]) -> Option<Key> {
-    Key::new("boot", records.iter().map(|record| &record.jam[..]))
+pub fn lifecycle_key<'a>(jams: impl Iterator<Item = &'a Vec<u8>>) -> Option<Key> {
+    Key::new("boot", jams.map(Vec::as_slice))
 }
 
 /// The kernel of an entry that has been read into the machine's heap.
