@@ -16,6 +16,7 @@ use std::time::Duration;
 use std::{env, thread};
 
 use anyhow::{Context, Result, bail};
+use rustix::io::Errno;
 use rustix::stdio::{dup2_stderr, dup2_stdin, dup2_stdout};
 
 use crate::console::Console;
@@ -81,9 +82,10 @@ pub fn detach(pier: &Path, console: &Console) -> Result<()> {
     ));
     console.flush();
     redirect(&log)?;
-    // A ship that has started itself again has its session already.
-    if rustix::process::getsid(None)? != rustix::process::getpid() {
-        rustix::process::setsid()?;
+    match rustix::process::setsid() {
+        // A ship that has started itself again has its session already.
+        Ok(_) | Err(Errno::PERM) => {}
+        Err(error) => return Err(error.into()),
     }
     let pier = pier.to_owned();
     thread::Builder::new()

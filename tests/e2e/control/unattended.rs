@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::net::TcpListener;
+use std::process::{Command, Stdio};
 
 use super::client::Client;
-use crate::support::{Home, jam, wait_until};
+use crate::support::{Home, Running, jam, wait_until};
 
 /// Stops a daemon, however its test ends.
 pub struct Daemon<'a>(pub &'a Home);
@@ -32,6 +33,23 @@ fn a_daemon_is_ready_when_its_command_returns_and_logs_to_the_pier() {
     let info = home.json("info zod --json");
     assert_eq!(info["snapshot_event"], info["events"]);
     assert!(info["ports"].is_null());
+}
+
+/// There, as in a container, the process that leads the session has no id.
+#[test]
+#[ignore = "needs unshare"]
+fn a_daemon_starts_and_stops_in_a_process_namespace() {
+    let home = Home::with_ship();
+    let mut command = Command::new("unshare");
+    command
+        .args(["--map-root-user", "--pid", "--kill-child", "sh", "-c"])
+        .arg(r#""$0" run zod --offline --daemon && "$0" stop zod"#)
+        .arg(env!("CARGO_BIN_EXE_vere"))
+        .current_dir(home.path(""))
+        .stderr(Stdio::piped());
+    let ended = Running::spawn(command).wait();
+    assert!(ended.err.contains("running as process"), "{ended:?}");
+    ended.ok();
 }
 
 #[test]

@@ -31,7 +31,7 @@ use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 use vere_noun::{Ship, uv};
@@ -51,6 +51,7 @@ use crate::console::{Console, raw_mode};
 use crate::daemon;
 use crate::engine::Memory;
 use crate::state::State;
+use queues::Queues;
 use worker::Worker;
 
 /// How long drivers have to act on their last effects.
@@ -140,6 +141,16 @@ impl Drop for Closing {
     }
 }
 
+/// Lets the kernel thread finish however the drivers' thread ends, a panic included.
+struct Stopping(Arc<Activity>, Arc<Queues>);
+
+impl Drop for Stopping {
+    fn drop(&mut self) {
+        self.0.stop();
+        self.1.close();
+    }
+}
+
 /// Runs a ship on this thread, whose state is level with its log, until it is told to stop.
 pub fn run(
     pier: &Pier,
@@ -205,7 +216,8 @@ pub fn run(
     let worker = Worker::new(state, store, router, context.clone(), activity.clone());
     let (finished, worker_finished) = tokio::sync::oneshot::channel::<()>();
     let io = {
-        let (queues, activity) = (queues.clone(), activity.clone());
+        let stopping = Stopping(activity.clone(), queues.clone());
+        let activity = activity.clone();
         async move {
             let announce = async {
                 all_started.recv().await;
@@ -223,9 +235,8 @@ pub fn run(
                 failed = announce => failed,
                 () = monitor::watch(&activity, &context.console) => Ok(()),
             };
-            activity.stop();
             context.console.spin(None);
-            queues.close();
+            drop(stopping);
             let _ = worker_finished.await;
             let _ = tokio::time::timeout(DRIVERS_GRACE, tasks.join_all()).await;
             result
@@ -240,5 +251,6 @@ pub fn run(
     let result = worker.serve(&queues);
     activity.stop();
     drop(finished);
-    result.and(io.join().unwrap_or(Ok(())))
+    let panicked = |_| Err(anyhow!("the drivers' thread failed; nothing is lost"));
+    result.and(io.join().unwrap_or_else(panicked))
 }
