@@ -158,7 +158,7 @@ pub(crate) fn assemble<E: From<Error>>(
 }
 
 /// Returns the log's first event. `covered` is the event of the state that comes with it.
-fn write_log<E: From<Error>>(
+pub(crate) fn write_log<E: From<Error>>(
     draft: &Folder,
     covered: u64,
     records: impl Iterator<Item = Result<Record, E>>,

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::Holder;
+use crate::replica::Fault;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -76,6 +77,8 @@ pub enum Error {
     Import { path: PathBuf, reason: String },
     #[error("interrupted; no pier was made")]
     Cancelled,
+    #[error(transparent)]
+    Replica(#[from] Fault),
 }
 
 impl Error {
@@ -83,6 +86,11 @@ impl Error {
     pub fn is_disk_full(&self) -> bool {
         use io::ErrorKind::{QuotaExceeded, StorageFull};
         matches!(self.io_kind(), Some(StorageFull | QuotaExceeded))
+    }
+
+    /// Whether the same work can succeed later, once there is space or a quorum.
+    pub(crate) fn may_pass(&self) -> bool {
+        matches!(self, Error::Replica(fault) if fault.may_pass()) || self.is_disk_full()
     }
 
     pub(crate) fn io_kind(&self) -> Option<io::ErrorKind> {

@@ -19,6 +19,8 @@ pub(crate) const FORMAT: Format = Format {
 const FAKE: u64 = 1;
 /// The log may start after event 1. This is here to stop a runtime that would call that damage.
 const PRUNED: u64 = 2;
+/// The log is a copy of one that a cluster holds, and only the cluster's writer may add to it.
+pub(crate) const REPLICATED: u64 = 4;
 
 /// What never changes about a ship.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -29,9 +31,19 @@ pub struct Identity {
     pub lifecycle: u64,
 }
 
+/// The flags as they are now, which another process may have changed since the pier was opened.
+pub(crate) fn flags(urb: &Folder) -> Result<u64> {
+    let (fields, _) = FORMAT.read(&*urb.open(FILE, Mode::Read)?, &urb.path.join(FILE))?;
+    Ok(fields[5])
+}
+
 impl Identity {
     pub(crate) fn write(self, urb: &Folder, pruned: bool) -> Result<()> {
-        let flags = if self.fake { FAKE } else { 0 } | if pruned { PRUNED } else { 0 };
+        self.write_flags(urb, if pruned { PRUNED } else { 0 })
+    }
+
+    fn write_flags(self, urb: &Folder, flags: u64) -> Result<()> {
+        let flags = flags | if self.fake { FAKE } else { 0 };
         let fields = [
             halves(urb.pier_id),
             halves(self.ship),
@@ -41,10 +53,14 @@ impl Identity {
     }
 
     pub(crate) fn flag_as_pruned(self, urb: &Folder) -> Result<()> {
-        let (fields, _) = FORMAT.read(&*urb.open(FILE, Mode::Read)?, &urb.path.join(FILE))?;
-        match fields[5] & PRUNED {
-            0 => self.write(urb, true),
-            _ => Ok(()),
+        self.set_flag(urb, PRUNED, true)
+    }
+
+    pub(crate) fn set_flag(self, urb: &Folder, flag: u64, on: bool) -> Result<()> {
+        let flags = flags(urb)?;
+        match flags & flag != 0 {
+            is_on if is_on == on => Ok(()),
+            _ => self.write_flags(urb, flags ^ flag),
         }
     }
 
@@ -53,7 +69,7 @@ impl Identity {
         let path = urb.join(FILE);
         let (fields, _) = FORMAT.read(&*disk.open(&path, Mode::Read)?, &path)?;
         let flags = fields[5];
-        if let unknown @ 1.. = flags & !(FAKE | PRUNED) {
+        if let unknown @ 1.. = flags & !(FAKE | PRUNED | REPLICATED) {
             let format = format!("pier flags {unknown:#x}");
             return Err(Error::Newer { path, format });
         }

@@ -1,4 +1,4 @@
-//! A pier on disk: its identity, its lock, the event log and snapshots.
+//! A pier on disk: its identity, its lock, the event log and snapshots, and their replication.
 //!
 //! The log is the truth, and a snapshot only saves replaying it. docs/formats.md has the bytes.
 //!
@@ -43,6 +43,8 @@ mod identity;
 pub mod index;
 mod log;
 mod pier;
+#[doc(hidden)]
+pub mod replica;
 mod snapshot;
 #[cfg(test)]
 mod tests;

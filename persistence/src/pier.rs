@@ -8,7 +8,7 @@ use crate::create::Sealed;
 use crate::disk::{Disk, Folder, Holder, Lock, System};
 use crate::error::{Error, Events, Notice, Result};
 use crate::identity::{self, Identity};
-use crate::log::{self, Appender, Log, Progress, Reader, Record};
+use crate::log::{self, Appender, Log, Progress, Reader, Record, Role};
 use crate::snapshot::{self, Loaded, Saved, Snapshot, Snapshots, Survey};
 
 pub(crate) const URB: &str = ".urb";
@@ -202,8 +202,12 @@ impl Pier {
         })?;
         self.check_log_reaches(tail.last_event(), survey.newest_event())?;
 
+        let role = match self.is_replicated()? {
+            true => Role::Following,
+            false => Role::Alone,
+        };
         let (appender, torn) = Appender::resume(tail, tuning)?;
-        let log = Log::spawn(appender, lock.clone(), report)?;
+        let log = Log::spawn(appender, role, lock.clone(), report)?;
         let (snapshots, mut loaded) = Snapshots::resume(snap_folder, survey, log.watch(), lock)?;
         loaded.notices.extend(torn);
         Ok(Started {

@@ -16,6 +16,7 @@ mod memory;
 mod mounts;
 mod moving;
 mod nock_command;
+mod replication;
 mod reports;
 mod speed;
 mod starter;

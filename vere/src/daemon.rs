@@ -19,7 +19,6 @@ use anyhow::{Context, Result, bail};
 use rustix::io::Errno;
 use rustix::stdio::{dup2_stderr, dup2_stdin, dup2_stdout};
 
-use crate::console::Console;
 use crate::output;
 
 /// Set for the ship, to the process id of the command that waits for it.
@@ -70,17 +69,17 @@ pub fn hand_over() {
 }
 
 /// If this process is a daemon, sends its output to the pier's log and lets its command return.
-pub fn detach(pier: &Path, console: &Console) -> Result<()> {
+/// `say` must have printed its line by the time it returns.
+pub fn detach(pier: &Path, say: impl FnOnce(String)) -> Result<()> {
     let Some(mut waiting) = WAITING.lock().expect("never poisoned").take() else {
         return Ok(());
     };
     let (id, path) = (process::id(), pier.join(LOG));
     let mut log = open_log(pier).with_context(|| format!("cannot open {path:?}"))?;
-    console.note(format!(
+    say(format!(
         "vere: running as process {id}; its output goes to {}",
         path.display()
     ));
-    console.flush();
     redirect(&log)?;
     match rustix::process::setsid() {
         // A ship that has started itself again has its session already.

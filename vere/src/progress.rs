@@ -32,6 +32,12 @@ pub struct Progress {
 }
 
 impl Progress {
+    /// Shows nothing but what is printed through it.
+    pub fn silent() -> Progress {
+        let (bar, ticker) = (ProgressBar::hidden(), None);
+        Progress { bar, ticker }
+    }
+
     /// Follows `activity` from after event `done` up to event `last`.
     pub fn start(verb: &'static str, done: u64, last: u64, activity: Arc<Activity>) -> Progress {
         let bar = bar(verb, done, last);

@@ -37,7 +37,12 @@ use crate::{Pier, create};
 /// If it returns false the work ends with [`Error::Cancelled`].
 pub type Watch<'a> = &'a (dyn Fn(&'static str, u64, Option<u64>) -> bool + Sync);
 
-fn tell(watch: Watch<'_>, doing: &'static str, done: u64, total: Option<u64>) -> Result<()> {
+pub(crate) fn tell(
+    watch: Watch<'_>,
+    doing: &'static str,
+    done: u64,
+    total: Option<u64>,
+) -> Result<()> {
     (watch(doing, done, total).then_some(())).ok_or(Error::Cancelled)
 }
 

@@ -31,7 +31,7 @@ impl Tuning {
 /// Records for one sync. Its size keeps their count within a frame's 16-bit lead.
 #[derive(Default)]
 pub(crate) struct Batch {
-    records: Vec<Record>,
+    pub(super) records: Vec<Record>,
     pub(super) bytes: usize,
     /// Whether to begin a segment first, however short the last one is.
     pub(super) rolls: bool,

@@ -24,8 +24,8 @@ pub use reader::Reader;
 pub(crate) use reader::verify;
 pub(crate) use repair::Remains;
 pub(crate) use segment::ENDING;
-pub(crate) use writer::Watch;
 pub use writer::{Log, Progress, Roller};
+pub(crate) use writer::{Quorum, Role, Watch};
 
 use crate::error::{Error, Result};
 

@@ -24,6 +24,22 @@ pub enum Progress {
     Failed(Error),
 }
 
+/// Where a replicated log's events must be before they reach the local disk. The local log is
+/// thus always a part of the replicated one, and never has to be cut back.
+pub(crate) trait Quorum: Send + Sync {
+    /// Commits all of the records or none. After an error it may have done either, and it can be
+    /// asked again with the same records.
+    fn commit(&self, records: &[Record]) -> Result<()>;
+}
+
+#[derive(Clone)]
+pub(crate) enum Role {
+    Alone,
+    /// It takes only events that its cluster has.
+    Following,
+    Leading(Arc<dyn Quorum>),
+}
+
 /// The writing end of the log. Dropping it is [`close`](Self::close) with no word of failure.
 pub struct Log {
     shared: Arc<Shared>,
@@ -40,14 +56,15 @@ struct Shared {
 }
 
 struct State {
+    role: Role,
     queue: VecDeque<Batch>,
     /// The size of all that is not yet durable, the batch being written included.
     pending_bytes: usize,
     pushed: u64,
     durable: u64,
-    /// Why the log is stuck. Only a full disk clears.
+    /// Why the log is stuck. Only a full disk or the lack of a quorum clears.
     fault: Option<Error>,
-    /// How many writes have found the disk full.
+    /// How many writes have failed.
     refusals: u64,
     /// How many rolls have been asked for, and how many are done.
     rolls: (u64, u64),
@@ -73,18 +90,20 @@ impl State {
     }
 
     fn failure(&self) -> Option<&Error> {
-        self.fault.as_ref().filter(|error| !error.is_disk_full())
+        self.fault.as_ref().filter(|error| !error.may_pass())
     }
 }
 
 impl Log {
     pub(crate) fn spawn(
         appender: Appender,
+        role: Role,
         lock: Lock,
         report: impl FnMut(Progress) + Send + 'static,
     ) -> Result<Log> {
         let shared = Arc::new(Shared {
             state: Mutex::new(State {
+                role,
                 queue: VecDeque::new(),
                 pending_bytes: 0,
                 pushed: appender.last_event(),
@@ -129,10 +148,31 @@ impl Log {
 
     /// Queues the next event. It waits while the queue is full, at about 16 MiB.
     pub fn push(&self, record: Record) -> Result<(), Error> {
+        self.queue(record, false)
+    }
+
+    /// The same, for an event that was read from the pier's cluster.
+    #[doc(hidden)]
+    pub fn push_committed(&self, record: Record) -> Result<(), Error> {
+        self.queue(record, true)
+    }
+
+    /// Sends every later event to `quorum` first.
+    pub(crate) fn lead(&self, quorum: Arc<dyn Quorum>) -> Result<()> {
+        self.flush()?;
+        self.shared.state().role = Role::Leading(quorum);
+        Ok(())
+    }
+
+    fn queue(&self, record: Record, is_committed: bool) -> Result<()> {
         let ready = |state: &State| state.has_room() || state.failure().is_some();
         let mut state = self.shared.wait_until(ready);
         if let Some(error) = state.failure() {
             return Err(error.clone());
+        }
+        if matches!(state.role, Role::Following) && !is_committed {
+            let (event, reason) = (record.event, "only the cluster's writer may add it".into());
+            return Err(Error::BadRecord { event, reason });
         }
         record.check(state.pushed + 1)?;
         state.pushed = record.event;
@@ -211,7 +251,7 @@ impl Roller {
         state.fault.clone().map_or(Ok(()), Err)
     }
 
-    /// Whether the log waits for space, or has failed.
+    /// Whether the log waits for space or for its cluster, or has failed.
     pub fn is_stuck(&self) -> bool {
         self.0.state().fault.is_some()
     }
@@ -244,22 +284,24 @@ impl Watch {
 }
 
 fn run(mut appender: Appender, shared: &Shared, mut report: impl FnMut(Progress)) -> Result<()> {
-    while let Some(batch) = next_batch(shared) {
+    while let Some((batch, mut role)) = next_batch(shared) {
+        let mut is_told = false;
         loop {
             let last_try = shared.state().closing;
-            let Err(error) = appender.append(&batch) else {
+            let Err(error) = write(&batch, &mut role, &mut appender) else {
                 break;
             };
             let mut state = shared.state();
             state.refusals += 1;
-            let is_news = state.fault.replace(error.clone()).is_none();
+            state.fault = Some(error.clone());
             drop(state);
             shared.progress.notify_all();
-            if last_try || !error.is_disk_full() {
+            if last_try || !error.may_pass() {
                 report(Progress::Failed(error.clone()));
                 return Err(error);
             }
-            if is_news {
+            // A quorum tells of its own troubles.
+            if error.is_disk_full() && !std::mem::replace(&mut is_told, true) {
                 report(Progress::DiskFull(error));
             }
             let running = |state: &mut State| !state.closing;
@@ -277,11 +319,22 @@ fn run(mut appender: Appender, shared: &Shared, mut report: impl FnMut(Progress)
     appender.close()
 }
 
-fn next_batch(shared: &Shared) -> Option<Batch> {
+/// `role` becomes what is left to do, so that a full disk does not have a batch sent again.
+fn write(batch: &Batch, role: &mut Role, appender: &mut Appender) -> Result<()> {
+    if let Role::Leading(quorum) = role
+        && !batch.records.is_empty()
+    {
+        quorum.commit(&batch.records)?;
+        *role = Role::Alone;
+    }
+    appender.append(batch)
+}
+
+fn next_batch(shared: &Shared) -> Option<(Batch, Role)> {
     let woken = shared.work.wait_while(shared.state(), |state| {
         state.idle = state.queue.is_empty() && !state.closing;
         state.idle
     });
     let mut state = woken.unwrap_or_else(PoisonError::into_inner);
-    state.queue.pop_front()
+    Some((state.queue.pop_front()?, state.role.clone()))
 }

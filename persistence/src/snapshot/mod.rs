@@ -9,6 +9,7 @@ mod compact;
 mod copies;
 mod image;
 pub(crate) mod inspect;
+pub(crate) mod pieces;
 mod root;
 mod save;
 mod shelf;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::pier::{LOG, Pier, SNAP};
+use crate::replica::Membership;
 use crate::snapshot::inspect;
 use crate::{create, log};
 
@@ -43,6 +44,9 @@ impl Pier {
                 return Err(Error::NoSnapshot { path, first }.into());
             }
             self.identity.write(draft, audit.first_event > 1)?;
+            if let Some(membership) = Membership::read(&self.urb)? {
+                membership.write(draft, self.identity)?;
+            }
             furnish(&draft.path)?;
             Ok(create::sync_furnishings(draft)?)
         })

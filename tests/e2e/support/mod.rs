@@ -98,12 +98,12 @@ impl Ended {
 }
 
 /// A folder in which commands run. Their arguments are given as one line, split at spaces.
-pub struct Home(TempDir);
+pub struct Home(TempDir, Vec<(String, String)>);
 
 impl Home {
     /// It holds `tiny.pill`.
     pub fn new() -> Home {
-        let home = Home(tempfile::tempdir().unwrap());
+        let home = Home(tempfile::tempdir().unwrap(), Vec::new());
         home.write("tiny.pill", vere_pill::testing::tiny_pill());
         home
     }
@@ -131,11 +131,17 @@ impl Home {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// For every later command.
+    pub fn set_env(&mut self, name: &str, value: &str) {
+        self.1.push((name.into(), value.into()));
+    }
+
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_vere"));
         command.args(line.split(' ')).current_dir(self.0.path());
         command.env("VERE_CACHE", self.path(".compiled"));
         command
+            .envs(self.1.clone())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());

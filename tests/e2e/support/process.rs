@@ -68,6 +68,15 @@ impl Running {
         self.child.id()
     }
 
+    /// Its stderr so far.
+    pub fn err(&self) -> String {
+        self.err.text()
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
+    }
+
     pub fn send(&mut self, text: &str) {
         let stdin = self.child.stdin.as_mut().unwrap();
         stdin.write_all(text.as_bytes()).unwrap();

@@ -4,7 +4,7 @@ mod budget;
 mod damage;
 mod full_disk;
 mod kills;
-mod load;
+pub mod load;
 mod pruning;
 
 use std::fs;
@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 
 use crate::support::Home;
 
-const PORTS: &str = "--http-port 0 --ames-port 0";
+pub const PORTS: &str = "--http-port 0 --ames-port 0";
 
 /// It holds `zod`, a stopped ship of the starter kernel.
-fn starter() -> Home {
+pub fn starter() -> Home {
     let home = Home::new();
     let boot = format!("boot zod --fake zod --offline --exit {PORTS}");
     home.vere(&boot).ok();
@@ -23,7 +23,7 @@ fn starter() -> Home {
 }
 
 /// A number from `vere info`.
-fn info(home: &Home, pier: &str, field: &str) -> u64 {
+pub fn info(home: &Home, pier: &str, field: &str) -> u64 {
     let info = home.json(&format!("info {pier} --json"));
     info[field].as_u64().unwrap_or_else(|| panic!("{info}"))
 }
@@ -38,7 +38,7 @@ fn files(home: &Home, folder: &str, ending: &str) -> Vec<PathBuf> {
 }
 
 /// Changes one bit in the middle of a file.
-fn flip(path: &Path) {
+pub fn flip(path: &Path) {
     let mut bytes = fs::read(path).unwrap();
     let middle = bytes.len() / 2;
     bytes[middle] ^= 1;
@@ -46,6 +46,6 @@ fn flip(path: &Path) {
 }
 
 /// A count that the environment may raise.
-fn count(variable: &str, default: u64) -> u64 {
+pub fn count(variable: &str, default: u64) -> u64 {
     std::env::var(variable).map_or(default, |text| text.parse().unwrap())
 }

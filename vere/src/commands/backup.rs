@@ -12,7 +12,14 @@ use vere_persistence::Pier;
 use crate::{output, progress, signals};
 
 /// Files of `.urb` that the pier's copy makes itself, or that belong to one run.
-const LEFT_OUT: [&str; 4] = ["identity", "lock", "daemon.log", "prune."];
+const LEFT_OUT: [&str; 6] = [
+    "identity",
+    "replica",
+    "lock",
+    "standby",
+    "daemon.log",
+    "prune.",
+];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -53,7 +60,11 @@ pub fn run(args: Args) -> Result<()> {
             format!("copied {ship}, as of event {last}, to {dir:?} ({size}, verified)")
         }
     })?;
-    if !copy.identity().fake {
+    if copy.is_replicated()? {
+        output::note(
+            "The copy holds the ship's keys. It runs only with its cluster, and catches up from it.",
+        );
+    } else if !copy.identity().fake {
         output::note(
             "The copy holds the ship's keys. Once the original has gone on, run the copy only \
             with --offline: on the network it would be out of step with other ships.",

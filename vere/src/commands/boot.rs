@@ -14,6 +14,7 @@ use vere_pill::Birth;
 use super::pill::{PillFile, Props};
 use crate::engine::cache;
 use crate::progress::Progress;
+use crate::replication::Link;
 use crate::ship::{self, Activity, Options, Stopped, Store};
 use crate::state::shortcut::{self, Recording};
 use crate::state::{Player, State};
@@ -51,7 +52,7 @@ pub fn run(args: Args) -> Result<()> {
     let (pill, sha256) = (args.pill.as_deref(), args.sha256.as_deref());
     let file = PillFile::obtain(pill, sha256, args.options.offline)?;
     let activity = signals::watch(args.options.is_interactive(), 1)?;
-    let (state, identity, records) = match boot(&args, file, &activity) {
+    let (state, identity, records, link) = match boot(&args, file, &activity) {
         Err(error) if error.is::<Stopped>() => bail!("interrupted; no pier was made"),
         booted => booted?,
     };
@@ -64,14 +65,14 @@ pub fn run(args: Args) -> Result<()> {
     )?;
     // Without one, a kill would cost the whole boot again.
     store.hasten_snapshot();
-    ship::run(&pier, state, store, activity, args.options, true)
+    ship::run(&pier, state, store, link, activity, args.options, true)
 }
 
 fn boot(
     args: &Args,
     file: PillFile,
     activity: &Arc<Activity>,
-) -> Result<(State, Identity, Vec<Record>)> {
+) -> Result<(State, Identity, Vec<Record>, Option<Link>)> {
     let mut machine = engine::machine(args.options.memory.heap()?, false)?;
     let mut pill = file.parse(machine.heap())?;
     if !pill.trust_cache(&mut machine) {
@@ -88,6 +89,7 @@ fn boot(
     }
     let chosen = args.identity.choose(&pill, heap, &args.options)?;
     let ship = chosen.ship();
+    let link = Link::for_newborn(&args.options, ship, activity)?;
     let mut birth = Birth {
         ship,
         entropy: [0; 64],
@@ -146,5 +148,5 @@ fn boot(
         recording.finish(&state.kernel);
     }
     shortcut::end(&mut state.kernel);
-    Ok((state, identity, records))
+    Ok((state, identity, records, link))
 }

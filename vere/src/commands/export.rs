@@ -7,9 +7,10 @@ use vere_noun::Ship;
 use vere_persistence::c_vere::{Draft, Fault, Target};
 use vere_persistence::{Error, Pier};
 
-use super::moving::{self, Meter};
+use super::moving;
 use super::{compact, fork};
 use crate::engine::Memory;
+use crate::meter::Meter;
 use crate::{output, signals};
 
 /// C Vere's loom is 2^31 bytes unless `--loom` gives another power, up to this one.
@@ -63,6 +64,10 @@ fn check_stopped(pier: &Pier) -> Result<()> {
 
 fn export(pier: &Pier, args: &Args) -> Result<Exported> {
     check_stopped(pier)?;
+    ensure!(
+        !pier.is_replicated()?,
+        "it is replicated, so it may be behind and another pier may run; `vere leave` first"
+    );
     let marker = pier.path().join(".urb").join(fork::MARKER);
     ensure!(
         pier.identity().fake || !marker.exists(),

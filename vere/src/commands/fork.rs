@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Result<()> {
         ensure!(!activity.is_stopping(), "interrupted; no pier was made");
         Ok(record?)
     });
-    let mark = |urb: &Path| write_marker(&urb.join(MARKER), event);
+    let mark = |urb: &Path| write_marker(urb, &format!("as it was after event {event}"));
     let fork = Pier::create_from(&args.new, pier.identity(), Some(sealed), records, mark)?;
 
     let report = json!({
@@ -75,9 +75,11 @@ pub fn run(args: Args) -> Result<()> {
     output::report(&report, args.json)
 }
 
-fn write_marker(path: &Path, event: u64) -> Result<()> {
+/// Makes a fork of the pier whose `.urb` this is.
+pub(super) fn write_marker(urb: &Path, when: &str) -> Result<()> {
+    let path = &urb.join(MARKER);
     let text = format!(
-        "This pier is a copy of a ship as it was after event {event}.\n\
+        "This pier is a copy of a ship {when}.\n\
         While this file is here, it runs offline unless --force-online is given.\n"
     );
     let mut options = OpenOptions::new();

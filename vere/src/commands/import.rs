@@ -8,7 +8,8 @@ use vere_persistence::c_vere::{Draft, Source, States};
 use vere_persistence::{Pier, Sealed};
 use vere_pill::Kernel;
 
-use super::moving::{self, Meter};
+use super::moving;
+use crate::meter::Meter;
 use crate::{engine, output, signals};
 
 #[derive(clap::Args)]

@@ -50,11 +50,20 @@ pub fn run(args: Args) -> Result<()> {
         let port = |name: &str| Some((name.into(), figure(&format!("port-{name}"))?.into()));
         names.into_iter().filter_map(port).collect::<Map<_, _>>()
     });
+    let replication = match (holder, figure("cluster-waiting")) {
+        _ if !pier.is_replicated()? => None,
+        (None, _) => Some("stopped"),
+        (_, Some(0)) => Some("writer"),
+        (_, Some(_)) => Some("waiting"),
+        (_, None) if pier.is_standing_by()? => Some("standby"),
+        (_, None) => Some("starting"),
+    };
     let report = json!({
         "ship": Ship(identity.ship).to_string(),
         "fake": identity.fake,
         "running": holder.is_some(),
         "pid": holder.and_then(|holder| holder.pid),
+        "replication": replication,
         "ports": ports,
         "uptime_seconds": figure("uptime-seconds"),
         "resident_bytes": figure("resident-bytes"),

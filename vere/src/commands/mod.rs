@@ -11,6 +11,7 @@ mod export;
 pub mod fork;
 mod import;
 mod info;
+mod leave;
 mod log;
 mod mass;
 mod moving;
@@ -20,6 +21,7 @@ mod pill;
 mod prune;
 mod repair;
 mod replay;
+mod restore;
 mod run;
 mod stop;
 
@@ -45,7 +47,7 @@ enum Command {
     /// Create a ship and run it
     Boot(Box<boot::Args>),
     /// Run a ship
-    Run(run::Args),
+    Run(Box<run::Args>),
     /// Stop a running ship cleanly, and wait for it
     Stop(stop::Args),
     /// Send a line to a running ship's dojo, or attach a console
@@ -81,6 +83,10 @@ enum Command {
     Prune(prune::Args),
     /// Cut a damaged log back to its sound part
     Repair(repair::Args),
+    /// Rebuild a ship from its replicated log
+    Restore(Box<restore::Args>),
+    /// Take a replicated pier out of its cluster
+    Leave(Box<leave::Args>),
     /// Work with pills
     #[command(subcommand)]
     Pill(pill::Command),
@@ -129,7 +135,7 @@ impl Command {
     fn run(self) -> Result<()> {
         match self {
             Command::Boot(args) => boot::run(*args),
-            Command::Run(args) => run::run(args),
+            Command::Run(args) => run::run(*args),
             Command::Stop(args) => stop::run(args),
             Command::Dojo(args) => dojo::run(args),
             Command::Peek(args) => peek::run(args),
@@ -148,6 +154,8 @@ impl Command {
             Command::Mass(args) => mass::run(args),
             Command::Prune(args) => prune::run(args),
             Command::Repair(args) => repair::run(args),
+            Command::Restore(args) => restore::run(*args),
+            Command::Leave(args) => leave::run(*args),
             Command::Pill(command) => pill::run(command),
         }
     }

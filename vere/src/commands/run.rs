@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use vere_persistence::Pier;
 
 use crate::progress::Progress;
+use crate::replication::Link;
 use crate::ship::{self, Options, Stopped, Store, recovery};
 use crate::state::Player;
 use crate::{output, signals};
@@ -26,7 +27,17 @@ pub fn run(Args { pier, mut options }: Args) -> Result<()> {
     super::fork::keep_offline(&pier, &mut options)?;
     let (mut store, snapshot) =
         Store::open(&pier, options.memory, options.snap_time, activity.clone())?;
-    options.check(pier.identity().fake)?;
+    match options.check(pier.identity().fake) {
+        // The writer may be on this machine, and have the ports until then.
+        Err(error) if options.replication.standby => {
+            output::note(format_args!("warning: were it to take over now: {error:#}"));
+        }
+        checked => checked?,
+    }
+    let link = match Link::open(&pier, &options, &activity) {
+        Err(error) if error.is::<Stopped>() => return Ok(()),
+        link => link?,
+    };
     let saved = snapshot.as_ref().map_or(0, |snapshot| snapshot.event);
     let last = store.last_event();
     if saved < last {
@@ -58,6 +69,9 @@ pub fn run(Args { pier, mut options }: Args) -> Result<()> {
     if saved < last {
         store.hasten_snapshot();
     }
-    crate::azimuth::check_fresh(&pier, &mut state, &options)?;
-    ship::run(&pier, state, store, activity, options, false)
+    // A pier that catches up from its cluster cannot be stale.
+    if !pier.is_replicated()? {
+        crate::azimuth::check_fresh(&pier, &mut state, &options)?;
+    }
+    ship::run(&pier, state, store, link, activity, options, false)
 }

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use vere_persistence::replica::Tenure;
+
 use super::Context;
 use super::queues::Queues;
 
@@ -66,6 +68,7 @@ pub struct Metrics {
 pub(super) struct Run {
     pub began: Instant,
     pub backlog: Box<dyn Fn() -> usize + Send + Sync>,
+    pub tenure: Option<Arc<Tenure>>,
 }
 
 /// A metric that is one number.
@@ -156,9 +159,28 @@ impl Context {
         let log_budget = self.options.pruner.log_budget;
         let help = "What --log-budget allows.";
         all.extend(log_budget.map(|bytes| Figure::new("log_budget_bytes", help, bytes)));
-        if let Some(Run { began, backlog }) = metrics.run.get() {
+        if let Some(Run {
+            began,
+            backlog,
+            tenure,
+        }) = metrics.run.get()
+        {
             let help = "Results that wait for the disk.";
             all.push(Figure::new("awaiting_sync", help, backlog() as u64));
+            if let Some(tenure) = tenure {
+                let help = "1 while the ship waits for its cluster or its archive.";
+                all.push(Figure::new(
+                    "cluster_waiting",
+                    help,
+                    tenure.is_waiting().into(),
+                ));
+                let help = "Events of this run that are in etcd, and not yet in the archive.";
+                all.push(Figure::new(
+                    "unarchived_bytes",
+                    help,
+                    tenure.unarchived_bytes(),
+                ));
+            }
             let help = "The time since the drivers were started.";
             all.push(Figure::new(
                 "uptime_seconds",

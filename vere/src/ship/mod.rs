@@ -50,6 +50,7 @@ pub use store::Store;
 use crate::console::{Console, raw_mode};
 use crate::daemon;
 use crate::engine::Memory;
+use crate::replication::{self, Link};
 use crate::state::State;
 use queues::Queues;
 use worker::Worker;
@@ -106,6 +107,8 @@ pub struct Options {
     pub pruner: crate::drivers::pruner::Options,
     #[command(flatten)]
     pub fork: crate::commands::fork::Options,
+    #[command(flatten)]
+    pub replication: replication::Running,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -152,16 +155,25 @@ impl Drop for Stopping {
 }
 
 /// Runs a ship on this thread, whose state is level with its log, until it is told to stop.
+/// With a `link`, it first becomes the writer of its replicated log.
 pub fn run(
     pier: &Pier,
     mut state: State,
-    store: Store,
+    mut store: Store,
+    link: Option<Link>,
     activity: Arc<Activity>,
     options: Options,
     newborn: bool,
 ) -> Result<()> {
+    match link.map(|link| link.lead(pier, &mut store, &mut state, &options, &activity)) {
+        Some(Err(error)) if error.is::<Stopped>() => return store.close(&mut state),
+        led => led.transpose()?,
+    };
+    // The lease is given up last, when no driver has an effect left to carry out.
+    let writer = store.writer();
     let exporter = options.metrics.bind(options.offline)?;
     let console = Closing(Console::open(options.is_interactive())?);
+    store.tell_on(console.0.clone());
     let context = Arc::new(Context {
         pier: pier.path().into(),
         log: Some(store.roller()),
@@ -180,6 +192,7 @@ pub fn run(
     let _ = context.metrics.run.set(metrics::Run {
         began: Instant::now(),
         backlog: Box::new(store.backlog()),
+        tenure: writer.as_ref().map(|writer| writer.tenure()),
     });
     let queues = context.metrics.queues.clone();
     let (starting, mut all_started) = mpsc::channel(1);
@@ -226,7 +239,10 @@ pub fn run(
                 if context.options.exit {
                     activity.stop();
                 }
-                daemon::detach(&context.pier, &context.console)?;
+                daemon::detach(&context.pier, |line| {
+                    context.console.note(line);
+                    context.console.flush();
+                })?;
                 std::future::pending::<Result<()>>().await
             };
             let result = tokio::select! {

@@ -1,4 +1,5 @@
-//! Where effects and answers wait until the event they stem from is durable.
+//! Where effects and answers wait until the event they stem from is durable, and in a replicated
+//! ship, while it cannot be sure that it is still the writer.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -8,6 +9,8 @@ use super::queues::Release;
 #[derive(Default)]
 struct State {
     durable: u64,
+    /// Says whether anything may leave now.
+    gate: Option<Box<dyn Fn() -> bool + Send>>,
     waiting: VecDeque<(u64, Vec<Release>)>,
 }
 
@@ -33,6 +36,15 @@ impl Outbox {
         state.release();
     }
 
+    pub fn set_gate(&self, is_open: impl Fn() -> bool + Send + 'static) {
+        self.state().gate = Some(Box::new(is_open));
+    }
+
+    /// Call when the gate may have opened.
+    pub fn retry(&self) {
+        self.state().release();
+    }
+
     /// How many events and peeks are waiting.
     pub fn backlog(&self) -> usize {
         self.state().waiting.len()
@@ -41,8 +53,9 @@ impl Outbox {
 
 impl State {
     fn release(&mut self) {
-        let durable = self.durable;
-        while let Some((_, releases)) = self.waiting.pop_front_if(|held| held.0 <= durable) {
+        let may_leave =
+            |event| event <= self.durable && self.gate.as_ref().is_none_or(|is_open| is_open());
+        while let Some((_, releases)) = self.waiting.pop_front_if(|held| may_leave(held.0)) {
             releases.into_iter().for_each(|release| release());
         }
     }
@@ -55,7 +68,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn nothing_leaves_before_its_event_is_durable() {
+    fn nothing_leaves_before_its_event_is_durable_or_through_a_closed_gate() {
         let (outbox, (sender, released)) = (Outbox::default(), mpsc::channel());
         let hold = |event, name: &'static str| {
             let sender = sender.clone();
@@ -71,5 +84,12 @@ mod tests {
         outbox.durable(8);
         assert_eq!(out(), ["effect of 8", "peek at 8"]);
         assert_eq!(outbox.backlog(), 1);
+
+        outbox.set_gate(|| false);
+        outbox.durable(9);
+        assert!(out().is_empty());
+        outbox.set_gate(|| true);
+        outbox.retry();
+        assert_eq!(out(), ["effect of 9"]);
     }
 }

@@ -1,18 +1,21 @@
 //! A locked pier, as the kernel thread uses it: logging events, and holding their effects.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use vere_persistence::replica::{EVENT_BYTES, Fault, News, Report, Writer};
 use vere_persistence::{Error, Log, Pier, Progress, Record, Roller, Snapshot};
 
 use super::keeper::Keeper;
 use super::outbox::Outbox;
 use super::queues::Release;
 use super::{Activity, recovery};
+use crate::console::Console;
 use crate::engine::Memory;
 use crate::output;
+use crate::replication::{self, Waiter};
 use crate::state::State;
 
 /// How far the kernel may run ahead of the disk, in events.
@@ -25,6 +28,10 @@ pub struct Store {
     outbox: Arc<Outbox>,
     /// Why the log is stuck, while the disk is full.
     disk_full: Arc<Mutex<Option<Error>>>,
+    /// Of a replicated log.
+    writer: Option<Arc<Writer>>,
+    /// Where news of the cluster goes, once the ship has a console.
+    console: Arc<OnceLock<Console>>,
 }
 
 impl Store {
@@ -60,6 +67,8 @@ impl Store {
             keeper: Keeper::new(started.snapshots, snap_time),
             outbox,
             disk_full,
+            writer: None,
+            console: Arc::default(),
         };
         Ok((store, started.snapshot))
     }
@@ -80,6 +89,51 @@ impl Store {
 
     pub fn push(&self, record: Record) -> Result<()> {
         Ok(self.log.push(record)?)
+    }
+
+    /// Logs an event that was read from the cluster.
+    pub fn push_committed(&self, record: Record) -> Result<()> {
+        Ok(self.log.push_committed(record)?)
+    }
+
+    /// What a writer of this store's log is to tell its news to.
+    pub fn reporter(&self, activity: Arc<Activity>) -> Report {
+        let (outbox, console) = (self.outbox.clone(), self.console.clone());
+        Arc::new(move |news| {
+            let text = match news {
+                News::Renewed => return outbox.retry(),
+                News::Deposed => return activity.stop(),
+                News::Waiting(fault) => replication::waiting(&fault),
+                News::Going => replication::GOING.into(),
+                News::Warning(text) => format!("warning: {text}"),
+            };
+            match console.get() {
+                Some(console) => console.note(text),
+                None => output::note(text),
+            }
+        })
+    }
+
+    pub fn tell_on(&self, console: Console) {
+        let _ = self.console.set(console);
+    }
+
+    /// From now on an event is durable only once the cluster has it, and nothing leaves without the lease.
+    pub fn lead(&mut self, pier: &Pier, writer: Writer, mut waiter: Waiter<'_>) -> Result<()> {
+        let (tenure, writer) = (writer.tenure(), Arc::new(writer));
+        self.outbox.set_gate(move || tenure.is_held());
+        self.writer = Some(writer.clone());
+        waiter.ask(|| writer.lead(pier, &self.log))
+    }
+
+    /// The lease is kept for as long as this is.
+    pub fn writer(&self) -> Option<Arc<Writer>> {
+        self.writer.clone()
+    }
+
+    /// The size of the largest event that the log takes, if that is less than the kernel could.
+    pub fn event_limit_bytes(&self) -> Option<usize> {
+        self.writer.as_ref().map(|_| EVENT_BYTES)
     }
 
     /// Lets `releases` out once `event` is durable.
@@ -123,6 +177,13 @@ impl Store {
 
     /// Makes the log durable, saves a last snapshot and unlocks the pier.
     pub fn close(mut self, state: &mut State) -> Result<()> {
+        if self
+            .writer
+            .as_ref()
+            .is_some_and(|writer| writer.tenure().is_deposed())
+        {
+            return Err(Fault::Deposed.into());
+        }
         self.log.flush()?;
         let saved = self.keeper.close(state);
         self.log.close()?;

@@ -247,6 +247,14 @@ impl Player<'_> {
         Ok(())
     }
 
+    /// Applies the next event from its record, and checks its mug.
+    pub fn apply(&self, state: &mut State, record: &Record) -> Result<()> {
+        let heap = state.kernel.heap();
+        let event = heap.root(event::cue(heap, record)?);
+        let label = self.poke(state, event)?;
+        state.check_mug(&label, record.mug)
+    }
+
     /// Applies the next event and drops its effects. Gives the event's wire and tag.
     pub fn poke(&self, state: &mut State, event: Root) -> Result<String> {
         if self.activity.is_stopping() {

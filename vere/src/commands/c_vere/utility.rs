@@ -8,9 +8,10 @@ use vere_persistence::Pier;
 use vere_persistence::c_vere::{read_rock, write_rock};
 
 use super::flags;
-use crate::commands::moving::{self, Meter};
+use crate::commands::moving;
 use crate::commands::{compact, mass, prune, run_ours};
 use crate::engine::Memory;
+use crate::meter::Meter;
 use crate::state::State;
 use crate::{output, signals};
 

@@ -174,7 +174,7 @@ impl Keeper<'_> {
             }
         };
         tokio::select! {
-            () = stuck => bail!("no snapshot can be saved while the disk is full"),
+            () = stuck => bail!("no snapshot can be saved while the log waits for space or for its cluster"),
             saved = self.ship.snapshot() => saved?,
         };
         // Only now, so that snapshots that keep failing do not cut the log into small files.

@@ -10,8 +10,8 @@ use vere_persistence::Record;
 
 use super::compute::Goof;
 use super::{Terms, Worker};
-use crate::event;
-use crate::ship::{Outcome, Task};
+use crate::ship::{Failure, Outcome, Task};
+use crate::{event, output};
 
 const SECOND: u128 = 1 << 64;
 /// The least time between two events: 2^-16 seconds.
@@ -26,6 +26,9 @@ impl Worker {
     ///
     /// These are two tasks, so an interrupt that is meant for the event cannot reach its `%crud`.
     pub(super) fn poke(&mut self, ovum: &Root, terms: &Terms) -> Result<Outcome> {
+        if let Some(failure) = self.refuse_if_too_large(ovum, terms)? {
+            return Ok(Outcome::Failed(failure));
+        }
         let mut failed = self.attempt(ovum, terms)?;
         if failed
             .as_ref()
@@ -78,6 +81,25 @@ impl Worker {
                 Ok(Outcome::Failed(first))
             }
         }
+    }
+
+    /// It must not reach the kernel, which could not then forget it.
+    fn refuse_if_too_large(&self, ovum: &Root, terms: &Terms) -> Result<Option<Failure>> {
+        let ovum = self.state.kernel.heap().get(ovum);
+        let limit = match self.store.event_limit_bytes() {
+            Some(limit) if ovum.jam()?.len() > limit => output::size(limit as u64),
+            _ => return Ok(None),
+        };
+        let trace = format!("a replicated ship takes no event of over {limit}");
+        if !terms.fails_quietly {
+            let label = event::label(ovum);
+            self.context
+                .console
+                .note(format!("vere: {label} was refused: {trace}"));
+        }
+        self.context.metrics.failed_events.fetch_add(1, Relaxed);
+        let mote = Mote::Meme.term();
+        Ok(Some(Failure { mote, trace }))
     }
 
     /// Applies and logs `[wire card]`, or says why it failed.
