@@ -6,6 +6,8 @@ mod compiler;
 mod events;
 mod history;
 mod programs;
+mod replication;
+mod running;
 mod runtime;
 mod ships;
 mod state;
@@ -34,6 +36,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("events", events::run),
     ("history", history::run),
     ("state", state::run),
+    ("replication", replication::run),
 ];
 /// Set once the benchmark is in its own network namespace.
 const ISOLATED: &str = "VERE_BENCH_ISOLATED";
@@ -53,7 +56,7 @@ fn main() -> Result<()> {
         );
     }
     let peer = || env::var_os("VERE_PEER").context("set VERE_PEER to a C Vere 4.5 binary");
-    let is_alone = |name: &&str| ["history", "state"].contains(name);
+    let is_alone = |name: &&str| ["history", "state", "replication"].contains(name);
     let needs_peer = asked.is_empty() || !asked.iter().all(is_alone);
     let peer = needs_peer.then(peer).transpose()?;
     if env::var_os(ISOLATED).is_none() {

@@ -1,15 +1,14 @@
 //! Booting a fake ~zod on real Arvo, and running it.
 
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, thread};
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fs, thread};
 
 use anyhow::{Context, Result, ensure};
-use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
+use crate::running::Running;
 use crate::runtime::{Bench, Pair, Run, pill};
 use crate::table::Unit;
 
@@ -19,7 +18,7 @@ const NO_INPUT: &str = "/dev/null";
 /// A new ship has timers due at once, which should not run beside the work that is measured.
 const SETTLING: Duration = Duration::from_secs(2);
 /// Long enough for a runtime to give back what it needed only to start.
-const IDLING: Duration = Duration::from_secs(15);
+pub const IDLING: Duration = Duration::from_secs(15);
 
 /// `VERE_BENCH_PIERS` names a folder in which the two ships, `ours` and `peer`, are kept.
 fn piers(bench: &Bench) -> Pair<PathBuf> {
@@ -177,7 +176,7 @@ pub fn idle(bench: &mut Bench) -> Result<()> {
 }
 
 /// Of a process and its descendants. A page that two of them share counts once.
-fn resident_mebibytes(pid: u32) -> Result<f64> {
+pub fn resident_mebibytes(pid: u32) -> Result<f64> {
     let (mut kibibytes, mut pids) = (0.0, vec![pid.to_string()]);
     while let Some(pid) = pids.pop() {
         let totals = fs::read_to_string(format!("/proc/{pid}/smaps_rollup"))?;
@@ -194,16 +193,6 @@ fn resident_mebibytes(pid: u32) -> Result<f64> {
     Ok(kibibytes / 1024.0)
 }
 
-/// A running ship, stopped when dropped.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = kill_process(Pid::from_child(&self.0), Signal::TERM);
-        let _ = self.0.wait();
-    }
-}
-
 /// Runs each ship in turn, booting them first if need be, and gives `work` its pier.
 pub fn on_each<T>(bench: &Bench, work: impl Fn(&Path) -> Result<T>) -> Result<Pair<T>> {
     on_each_process(bench, |pier, _| work(pier))
@@ -216,28 +205,9 @@ fn on_each_process<T>(bench: &Bench, work: impl Fn(&Path, u32) -> Result<T>) -> 
     }
     let run = |mut command: Command, pier: &Path, ready: &str| {
         let output = bench.scratch.path().join("output");
-        let file = File::create(&output)?;
-        let mut ship = Running(
-            command
-                .stdin(Stdio::null())
-                .stdout(file.try_clone()?)
-                .stderr(file)
-                .spawn()?,
-        );
-        let deadline = Instant::now() + Duration::from_secs(60);
-        loop {
-            let text = String::from_utf8_lossy(&fs::read(&output)?).into_owned();
-            if text.contains(ready) {
-                break;
-            }
-            ensure!(
-                ship.0.try_wait()?.is_none() && Instant::now() < deadline,
-                "{command:?} did not start:\n{text}"
-            );
-            thread::sleep(Duration::from_millis(20));
-        }
+        let ship = Running::start(&mut command, &output, ready)?;
         thread::sleep(SETTLING);
-        work(pier, ship.0.id())
+        work(pier, ship.pid())
     };
     Ok(Pair {
         ours: run(commands.ours, &piers.ours, ": ready")?,

@@ -13,7 +13,7 @@ use crate::runtime::Bench;
 use crate::ships;
 use crate::table::Unit;
 
-const CONNECTIONS: usize = 16;
+pub const CONNECTIONS: usize = 16;
 const WARM_UP: Duration = Duration::from_secs(1);
 const MEASURED: Duration = Duration::from_secs(5);
 /// Every fake ~zod has it.
@@ -23,8 +23,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let rates = ships::on_each(bench, |pier| {
         let url = url(pier)?;
         Ok([
-            rate(1, || poker(&url))?,
-            rate(CONNECTIONS, || poker(&url))?,
+            poke_rate(pier, 1)?,
+            poke_rate(pier, CONNECTIONS)?,
             rate(CONNECTIONS, || Ok(page_reader(&url)))?,
         ])
     })?;
@@ -38,6 +38,11 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         bench.table.add(row, Unit::PerSecond, figures);
     }
     Ok(())
+}
+
+pub fn poke_rate(pier: &Path, channels: usize) -> Result<f64> {
+    let url = url(pier)?;
+    rate(channels, || poker(&url))
 }
 
 fn url(pier: &Path) -> Result<String> {

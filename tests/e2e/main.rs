@@ -3,6 +3,7 @@
 mod ames;
 mod bad_input;
 mod brass;
+mod container;
 mod control;
 mod durability;
 mod failed_events;

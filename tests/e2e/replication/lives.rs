@@ -7,6 +7,7 @@ use rustix::process::Signal;
 use vere_persistence::{Pier, Record};
 
 use super::Site;
+use crate::container;
 use crate::support::{Home, wait_until};
 use crate::upkeep::load::{Kernel, Load};
 use crate::upkeep::{PORTS, info};
@@ -216,4 +217,27 @@ fn the_archive_keeps_two_snapshots_and_no_stray_pages() {
     assert!(info(&site.home, "short", "first_event") > 15);
     let _ship = site.start("short", "");
     assert_eq!(site.load("short").resume(), 15);
+}
+
+#[test]
+#[ignore = "needs etcd"]
+fn an_empty_volume_becomes_a_healthy_standby_and_then_the_ship() {
+    let mut site = Site::new(1, "");
+    let mut ship = site.start("zod", "");
+    site.poke("zod", 2, 0);
+    let line = format!(
+        "--standby --etcd={} --archive ../archive --offline {PORTS}",
+        site.etcd.urls()
+    );
+    let standby = container::enter(&site.home, &line, &[("VERE_SHIP", "~zod")]);
+    standby.wait_for_err("standing by");
+    container::health(&site.home).ok();
+
+    ship.end_by(Signal::TERM).ok();
+    standby.wait_for_err("~zod: ready");
+    assert_eq!(site.load("urbit/zod").resume(), 2);
+    container::health(&site.home).ok();
+    site.etcd.kill(0);
+    standby.wait_for_err("the ship waits");
+    container::health(&site.home).fails(1, "waits for its cluster");
 }
