@@ -6,16 +6,15 @@
 
 use std::env;
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail, ensure};
-use rustix::process::{Pid, Signal, kill_process};
+use anyhow::{Context, Result, ensure};
 use vere_noun::{Date, Heap, Noun};
 use vere_persistence::{Pier, Record, Sealed};
 
+use crate::running::Running;
 use crate::runtime::Bench;
 
 /// The lengths of the logs, with commas between them.
@@ -53,8 +52,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let questions = questions(count);
         let stopped = questions.iter().map(|question| question.time(&pier));
         let stopped = stopped.collect::<Result<Vec<f64>>>()?;
-        add("start until ready", median(|| Ok(Ship::start(&pier)?.1))?);
-        let (ship, _) = Ship::start(&pier)?;
+        add("start until ready", median(|| Ok(start(&pier)?.1))?);
+        let (ship, _) = start(&pier)?;
         for (question, stopped) in questions.iter().zip(stopped) {
             add(&format!("{}, stopped", question.name), stopped);
             add(
@@ -199,38 +198,10 @@ impl Question {
     }
 }
 
-/// It is stopped when dropped.
-struct Ship(Child);
-
-impl Ship {
-    /// Gives the seconds until it was ready, too.
-    fn start(pier: &Path) -> Result<(Ship, f64)> {
-        let (mut command, began) = (vere(), Instant::now());
-        command.arg("run").arg(pier).args(RUN);
-        let mut ship = Ship(
-            command
-                .stdout(Stdio::null())
-                .stderr(Stdio::piped())
-                .spawn()?,
-        );
-        let lines = BufReader::new(ship.0.stderr.as_mut().context("no pipe")?).lines();
-        let mut said = String::new();
-        for line in lines {
-            said += &(line? + "\n");
-            if said.ends_with(": ready\n") {
-                break;
-            }
-        }
-        if !said.ends_with(": ready\n") {
-            bail!("the ship did not start:\n{said}");
-        }
-        Ok((ship, began.elapsed().as_secs_f64()))
-    }
-}
-
-impl Drop for Ship {
-    fn drop(&mut self) {
-        let _ = kill_process(Pid::from_child(&self.0), Signal::TERM);
-        let _ = self.0.wait();
-    }
+/// Gives the seconds until it was ready, too.
+fn start(pier: &Path) -> Result<(Running, f64)> {
+    let (mut command, began) = (vere(), Instant::now());
+    command.arg("run").arg(pier).args(RUN);
+    let ship = Running::start(&mut command, &pier.with_extension("out"), ": ready")?;
+    Ok((ship, began.elapsed().as_secs_f64()))
 }

@@ -1,7 +1,6 @@
 //! A log on three etcd members beside one on the local disk, takeovers, and many ships at once.
 //! The members have their default settings, and share this machine's cores and disk with the ships.
 
-#[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../e2e/replication/etcd.rs"]
 mod etcd;
 #[expect(dead_code, reason = "the tests use the rest")]

@@ -38,12 +38,18 @@ impl Running {
                 self.child.try_wait()?.is_none() && Instant::now() < deadline,
                 "a ship did not say {awaited:?}:\n{text}"
             );
-            thread::sleep(Duration::from_millis(20));
+            thread::sleep(Duration::from_millis(1));
         }
     }
 
     pub fn pid(&self) -> u32 {
         self.child.id()
+    }
+
+    pub fn stop(mut self) -> Result<()> {
+        kill_process(Pid::from_child(&self.child), Signal::TERM)?;
+        ensure!(self.child.wait()?.success(), "a ship did not stop cleanly");
+        Ok(())
     }
 
     pub fn kill(&mut self) -> Result<()> {

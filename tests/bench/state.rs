@@ -7,15 +7,14 @@
 #[path = "../e2e/memory/hoard.rs"]
 mod hoard;
 
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 use anyhow::{Context, Result, ensure};
-use rustix::process::{Pid, Signal, kill_process};
 
+use crate::running::Running;
 use crate::runtime::Bench;
 use hoard::{Hoard, grow, process_bytes};
 
@@ -24,50 +23,16 @@ const MEMORY: &str = "2GiB";
 const ATOMS_AN_EVENT: u64 = 64;
 const SNAPSHOTS: usize = 21;
 
-/// It is killed when dropped.
-struct Ship(Child);
-
-impl Ship {
-    fn start(pier: &Path, memory: &str, snap_time: &str) -> Result<(Ship, Hoard)> {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_vere"));
-        command.arg("run").arg(pier).args(["--no-tty", "--offline"]);
-        command.args(["--memory", memory, "--snap-time", snap_time]);
-        let mut ship = Ship(
-            command
-                .stdin(Stdio::null())
-                .stderr(Stdio::piped())
-                .spawn()?,
-        );
-        let stderr = ship.0.stderr.take().context("no stderr")?;
-        let lines = BufReader::new(stderr).lines().map_while(Result::ok);
-        let mut lines = lines.inspect(|line| eprintln!("{line}"));
-        ensure!(
-            lines.any(|line| line.ends_with(": ready")),
-            "it did not start"
-        );
-        thread::spawn(move || lines.count());
-        Ok((ship, Hoard::connect(pier)))
-    }
-
-    fn stop(mut self) -> Result<()> {
-        kill_process(Pid::from_child(&self.0), Signal::TERM)?;
-        ensure!(self.0.wait()?.success(), "it did not stop cleanly");
-        Ok(())
-    }
-
-    fn peak(&self) -> String {
-        format!(
-            "{} MiB",
-            process_bytes(self.0.id(), "status", "VmHWM") / MIB
-        )
-    }
+fn start(pier: &Path, memory: &str, snap_time: &str) -> Result<(Running, Hoard)> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_vere"));
+    command.arg("run").arg(pier).args(["--no-tty", "--offline"]);
+    command.args(["--memory", memory, "--snap-time", snap_time]);
+    let ship = Running::start(&mut command, &pier.with_extension("out"), ": ready")?;
+    Ok((ship, Hoard::connect(pier)))
 }
 
-impl Drop for Ship {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
+fn peak_memory(ship: &Running) -> String {
+    format!("{} MiB", process_bytes(ship.pid(), "status", "VmHWM") / MIB)
 }
 
 type Row<'a> = &'a mut dyn FnMut(&str, String);
@@ -101,7 +66,7 @@ fn seconds(began: Instant) -> String {
 /// A list of 25 million cells is compacted, while an event adds to it every 10 ms.
 fn compaction(folder: &Path, row: Row<'_>) -> Result<()> {
     let pier = boot(folder)?;
-    let (ship, mut hoard) = Ship::start(&pier, "64MiB", "120")?;
+    let (ship, mut hoard) = start(&pier, "64MiB", "120")?;
     (0..100).for_each(|_| hoard.run(&grow(250_000)));
     let (began, mut slowest, mut items) = (Instant::now(), Duration::ZERO, 25_000_001);
     let asking = thread::spawn(move || Hoard::connect(&pier).ask("[%urth %pack]").is_some());
@@ -124,17 +89,17 @@ fn compaction(folder: &Path, row: Row<'_>) -> Result<()> {
         format!("{} ms", slowest.as_millis()),
     );
     ensure!(hoard.count(1) == Some(items), "the state is wrong");
-    row("Its peak memory", ship.peak());
+    row("Its peak memory", peak_memory(&ship));
     ship.stop()
 }
 
 fn large_state(folder: &Path, size: &str, bytes: u64, row: Row<'_>) -> Result<()> {
     let (pier, events) = (boot(folder)?, bytes.div_ceil(ATOMS_AN_EVENT * MIB));
-    let (ship, mut hoard) = Ship::start(&pier, MEMORY, "120")?;
+    let (ship, mut hoard) = start(&pier, MEMORY, "120")?;
     let began = Instant::now();
     hoard.seed(MIB as usize);
     (0..events).for_each(|_| hoard.run(&grow(ATOMS_AN_EVENT)));
-    let peak = ship.peak();
+    let peak = peak_memory(&ship);
     ship.stop()?;
     row(
         &format!("Compute and save a state of {size} under `--memory {MEMORY}`"),
@@ -144,7 +109,7 @@ fn large_state(folder: &Path, size: &str, bytes: u64, row: Row<'_>) -> Result<()
 
     forget_cache(&pier.join(".urb/snap"))?;
     let began = Instant::now();
-    let (ship, mut hoard) = Ship::start(&pier, MEMORY, "0.1")?;
+    let (ship, mut hoard) = start(&pier, MEMORY, "0.1")?;
     ensure!(
         hoard.read("[3 0 2]") == Some(1),
         "the list does not begin with an atom"
@@ -158,7 +123,7 @@ fn large_state(folder: &Path, size: &str, bytes: u64, row: Row<'_>) -> Result<()
     for round in 0..=SNAPSHOTS {
         // Any snapshot of earlier events is over by then.
         thread::sleep(Duration::from_millis(500));
-        let written = || process_bytes(ship.0.id(), "io", "wchar");
+        let written = || process_bytes(ship.pid(), "io", "wchar");
         let (saved, before) = (hoard.figure("snapshots-total"), written());
         hoard.run("[0 1]");
         while hoard.figure("snapshots-total") == saved {
@@ -187,7 +152,7 @@ fn large_state(folder: &Path, size: &str, bytes: u64, row: Row<'_>) -> Result<()
         "Read and check every byte of that state in one peek",
         seconds(began),
     );
-    row("Its peak memory", ship.peak());
+    row("Its peak memory", peak_memory(&ship));
     ship.stop()
 }
 

@@ -1,28 +1,9 @@
 // Logs in through the login page in headless Chromium. Usage: browser.js URL CODE LOOPBACK_URL
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
-import path from "node:path";
-import { chromium, type Page } from "playwright-core";
+import type { Page } from "playwright-core";
+import { launch } from "./chromium.js";
 
 const [url = "", code = "", loopbackUrl = ""] = process.argv.slice(2);
-
-/** No name or address but the ship's resolves, and no proxy is used, so only it can be reached. */
-const FLAGS = [
-  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-  "--no-proxy-server",
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
-
-function findChromium(): string {
-  const folders = (process.env["PATH"] ?? "").split(path.delimiter);
-  const found = folders.map((folder) => path.join(folder, "chromium")).find(existsSync);
-  return found ?? assert.fail("there is no chromium on PATH");
-}
 
 async function submit(page: Page, password: string): Promise<void> {
   await page.fill("input[type=password]", password);
@@ -30,7 +11,7 @@ async function submit(page: Page, password: string): Promise<void> {
 }
 
 async function main(): Promise<void> {
-  const browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+  const browser = await launch();
   try {
     const page = await browser.newPage();
     page.setDefaultTimeout(120_000);

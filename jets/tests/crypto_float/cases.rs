@@ -297,14 +297,6 @@ pub fn ed25519() -> Vec<Case> {
         ]);
     }
     let (long, small) = (random.bits(255), random.bits(20));
-    let ed = |name: &str, plain, odd| {
-        case(
-            &format!("ed/{name}"),
-            &format!("{name}:ed:crypto"),
-            plain,
-            odd,
-        )
-    };
     vec![
         ed("puck", vec![v![0], v![&seed], v![bex(256)]], vec![v![1, 2]]),
         ed(
@@ -508,4 +500,14 @@ pub fn rounding_and_printing() -> Vec<Case> {
             vec![v![&double, far]],
         ),
     ]
+}
+
+/// The case of an arm of `ed:crypto`.
+pub fn ed(name: &str, plain: Vec<Value>, odd: Vec<Value>) -> Case {
+    case(
+        &format!("ed/{name}"),
+        &format!("{name}:ed:crypto"),
+        plain,
+        odd,
+    )
 }

@@ -5,7 +5,7 @@
 use dashu_int::UBig;
 use miniz_oxide::deflate::compress_to_vec_zlib;
 
-use crate::cases::{Case, case, many, text};
+use crate::cases::{Case, case, ed, many, text};
 use crate::codecs::{gzip, stream_of};
 use crate::value::{Random, Value, bex, ed_order, ed_torsion, gate, number};
 
@@ -355,14 +355,6 @@ pub fn ed25519() -> Vec<Case> {
             });
             parts.reduce(|tail, head| v![head, tail]).unwrap()
         })
-    };
-    let ed = |name: &str, plain, odd| {
-        case(
-            &format!("ed/{name}"),
-            &format!("{name}:ed:crypto"),
-            plain,
-            odd,
-        )
     };
     vec![
         ed("luck", vec![v![&seed], v![&long]], odd("t")),

@@ -6,16 +6,7 @@ use vere_nock::jet::{Answer, Bail, Body, Calls, Checking, Jet, Math, Slot};
 use vere_noun::Noun;
 
 use super::machine;
-use crate::{assert_crash, assert_product, gate, run, slam};
-
-const fn jet(path: &'static str, body: Body) -> Jet {
-    Jet {
-        roots: &["test"],
-        path,
-        axis: 2,
-        body,
-    }
-}
+use crate::{assert_crash, assert_product, gate, jet, run, slam};
 
 fn picky(sample: Noun<'_>) -> Answer<'_> {
     match sample.u64()? {

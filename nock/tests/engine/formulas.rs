@@ -7,6 +7,8 @@ use vere_nock::jet::{Bail, Body, Jet, Math};
 use vere_nock::reference::{Outcome, evaluate};
 use vere_noun::{Heap, Noun};
 
+use crate::jet;
+
 pub struct Generator<'h> {
     pub heap: &'h Heap,
     pub rng: TestRng,
@@ -16,15 +18,6 @@ pub struct Generator<'h> {
     pub makers: Vec<Noun<'h>>,
     /// Those gates, and any others that have been put in the subject.
     pub gates: Vec<Noun<'h>>,
-}
-
-const fn jet(path: &'static str, body: Body) -> Jet {
-    Jet {
-        roots: &["test"],
-        path,
-        axis: 2,
-        body,
-    }
 }
 
 /// Jets, each with Nock that equals it. They decline often, so that the Nock runs too.

@@ -36,12 +36,16 @@ use vere_nock::jet::{Body, Jet};
 use vere_nock::{Crash, Machine, Mote};
 use vere_noun::{Heap, Root};
 
-const MINK: Jet = Jet {
-    roots: &["test"],
-    path: "mink",
-    axis: 2,
-    body: Body::Mink,
-};
+const fn jet(path: &'static str, body: Body) -> Jet {
+    Jet {
+        roots: &["test"],
+        path,
+        axis: 2,
+        body,
+    }
+}
+
+const MINK: Jet = jet("mink", Body::Mink);
 
 /// The root core that the test jets hang under.
 const ROOT: &str = "[11 [%fast 1 %test [1 0] 0] [1 1 42] 1 42]";

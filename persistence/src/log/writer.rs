@@ -239,9 +239,10 @@ impl Roller {
     pub fn roll(&self) -> Result<(), Error> {
         let mut state = self.0.state();
         if state.fault.is_none() && !state.closing {
-            let mut batch = Batch::default();
-            batch.rolls = true;
-            state.queue.push_back(batch);
+            state.queue.push_back(Batch {
+                rolls: true,
+                ..Batch::default()
+            });
             state.rolls.0 += 1;
             self.0.work.notify_one();
         }

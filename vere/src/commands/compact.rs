@@ -70,21 +70,6 @@ pub fn rewrite(
     report(bytes)
 }
 
-/// The state after the log's last event. It takes no lock and writes nothing.
-pub fn latest_state(pier: &Pier, memory: Memory, activity: &Arc<Activity>) -> Result<State> {
-    let loaded = pier.load(u64::MAX, memory.bytes)?;
-    for notice in &loaded.notices {
-        output::note(format_args!("warning: {notice}"));
-    }
-    play(
-        pier,
-        memory,
-        activity,
-        loaded.snapshot,
-        |player, snapshot| player.resume(pier, snapshot),
-    )
-}
-
 pub fn play(
     pier: &Pier,
     memory: Memory,

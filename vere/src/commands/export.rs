@@ -7,11 +7,11 @@ use vere_noun::Ship;
 use vere_persistence::c_vere::{Draft, Fault, Target};
 use vere_persistence::{Error, Pier};
 
+use super::fork;
 use super::moving;
-use super::{compact, fork};
 use crate::engine::Memory;
 use crate::meter::Meter;
-use crate::{output, signals};
+use crate::{output, past, signals};
 
 /// C Vere's loom is 2^31 bytes unless `--loom` gives another power, up to this one.
 const LOOM_EXPONENTS: [u32; 2] = [31, 34];
@@ -76,7 +76,7 @@ fn export(pier: &Pier, args: &Args) -> Result<Exported> {
     );
     let activity = signals::watch(false, 1)?;
     let draft = Draft::begin(&args.pier, &args.c_pier)?;
-    let mut state = compact::latest_state(pier, args.memory, &activity)?;
+    let mut state = past::state_after(pier, None, args.memory, &activity)?;
     let kelvins = state.kernel.kelvins();
     ensure!(
         kelvins.zuse.is_some() || kelvins.hoon.is_none(),

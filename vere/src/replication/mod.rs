@@ -105,6 +105,8 @@ impl Link {
                 )?
             }
         };
+        // The writer has printed them.
+        state.wire(|machine| machine.on_slog(|_, _| {}));
         let player = Player {
             activity,
             progress: &Progress::silent(),

@@ -169,7 +169,7 @@ fn pack(target: &Target) -> Result<()> {
 fn cram(target: &Target) -> Result<()> {
     let (pier, memory) = target.open()?;
     let activity = signals::watch(false, 1)?;
-    let state = compact::latest_state(&pier, memory, &activity)?;
+    let state = crate::past::state_after(&pier, None, memory, &activity)?;
     let (heap, meter) = (state.kernel.heap(), Meter::new("cram", activity));
     let path = write_rock(pier.path(), heap, &moving::parts(&state), &meter.watch());
     drop(meter);
