@@ -11,6 +11,7 @@ use super::bucket::Bucket;
 use super::charter::Charter;
 use super::parcel::{self, Wrapper};
 use crate::disk::Folder;
+use crate::envelope::random;
 use crate::error::{Events, Result};
 use crate::log::Record;
 use crate::snapshot::pieces::{self, Outline, Piece};
@@ -18,6 +19,7 @@ use crate::snapshot::pieces::{self, Outline, Piece};
 /// A segment takes no more events once it has this many bytes.
 pub(super) const SEGMENT_BYTES: usize = 16 << 20;
 const SNAPSHOTS_KEPT: usize = 2;
+const PIECES_READ: usize = 8;
 /// How many segments are looked at for one event, in case they overlap.
 const OVERLAP: usize = 16;
 
@@ -81,6 +83,25 @@ impl Archive {
                 archive: self.bucket.name.clone(),
             }),
         }
+    }
+
+    /// The last event that any of its objects is of, if that is after `event`.
+    pub fn last_after(&self, event: u64) -> Result<Option<u64>, Fault> {
+        let logged = self.survey(event + 1, &mut Listed::default())?;
+        let saved = self.snapshots()?.first().map(|newest| newest.1);
+        Ok(logged.max(saved).filter(|&last| last > event))
+    }
+
+    /// Deletes what a join that failed has written.
+    pub fn clear(&self) -> Result<(), Fault> {
+        self.bucket.delete(&self.charter.name("charter"))?;
+        for folder in ["snap", "pages", "log"] {
+            for name in self.list(folder, "")? {
+                self.bucket
+                    .delete(&self.charter.name(&format!("{folder}/{name}")))?;
+            }
+        }
+        Ok(())
     }
 
     pub fn put_segment(&self, records: &[Record]) -> Result<(), Fault> {
@@ -158,7 +179,7 @@ impl Archive {
         earlier: Option<&Outline>,
         mut go_on: impl FnMut() -> Result<()>,
     ) -> Result<Option<Outline>> {
-        let held: HashSet<String> = self.list("pages", "")?.into_iter().collect();
+        let held = self.sound_pieces()?;
         let is_held = |piece: Piece| held.contains(&piece.name());
         let outline = pieces::cut(folder, earlier, is_held, |piece, pages| {
             go_on()?;
@@ -169,6 +190,21 @@ impl Archive {
             self.put(&name, &parcel::from_fields(&outline.fields()))?;
         }
         Ok(outline)
+    }
+
+    /// Later snapshots would inherit a damaged piece, so each time, a few are read and not trusted.
+    fn sound_pieces(&self) -> Result<HashSet<String>, Fault> {
+        let mut names = self.list("pages", "")?;
+        let start = random() as usize % names.len().max(1);
+        names.rotate_left(start);
+        let mut sound = HashSet::from_iter(names.split_off(PIECES_READ.min(names.len())));
+        for name in names {
+            match self.get(&format!("pages/{name}")) {
+                Err(Fault::Damaged { .. }) => {}
+                read => sound.extend([read.map(|_| name)?]),
+            }
+        }
+        Ok(sound)
     }
 
     /// Deletes older snapshots. Another writer's pieces look unwanted until their outline is there,

@@ -4,6 +4,7 @@
 use std::time::{Duration, Instant};
 
 use super::archive::{Archive, SEGMENT_BYTES};
+use super::ledger::Ledger;
 use super::{Fault, News, Tenure};
 use crate::disk::Folder;
 use crate::error::{Error, Result};
@@ -24,21 +25,22 @@ const SNAPSHOT_RETRY_AFTER: Duration = Duration::from_secs(60);
 struct Teller(bool);
 
 impl Teller {
-    fn heed<T, E: ToString>(
+    fn heed<T>(
         &mut self,
         tenure: &Tenure,
         what: &str,
-        done: Result<T, E>,
+        done: Result<T, impl Into<Error>>,
     ) -> Option<T> {
-        // A ship that waits has said why.
-        let is_new = !self.0 && !tenure.is_waiting();
+        let done = done.map_err(Into::into);
         match &done {
             Ok(_) => self.0 = false,
-            Err(error) if is_new => {
+            Err(Error::Replica(Fault::Interrupted)) => {}
+            // A ship that waits has said why.
+            Err(_) if self.0 || tenure.is_waiting() => {}
+            Err(error) => {
                 self.0 = true;
-                (tenure.report)(News::Warning(format!("{what}: {}", error.to_string())));
+                (tenure.report)(News::Warning(format!("{what}: {error}")));
             }
-            Err(_) => {}
         }
         done.ok()
     }
@@ -69,8 +71,29 @@ pub(super) fn keep_log(tenure: &Tenure, archive: &Archive) {
             moved_at = Some(Instant::now());
         } else {
             pause = RETRY_AFTER;
+            // Or else each start with the archive away would be allowed as much again.
+            if moved_at.is_none()
+                && let Ok(held) = held_bytes(&tenure.ledger)
+            {
+                tenure.count_unarchived(|now| now.max(held as u64));
+                moved_at = Some(Instant::now());
+            }
         }
     }
+}
+
+fn size(records: &[Record]) -> usize {
+    records.iter().map(|record| record.jam.len()).sum()
+}
+
+fn held_bytes(ledger: &Ledger) -> Result<usize, Fault> {
+    let (tip, mut last, mut bytes) = (ledger.head()?.tip, 0, 0);
+    while last < tip {
+        let records = ledger.read(last + 1)?;
+        last = records.last().map_or(tip, |record| record.event);
+        bytes += size(&records);
+    }
+    Ok(bytes)
 }
 
 /// Moves at least all that etcd holds as it begins. A key goes only once its events have been read
@@ -87,7 +110,6 @@ fn move_events(
         let Some(mut last) = segment.last().map(|record| record.event) else {
             return Ok(());
         };
-        let size = |records: &[Record]| records.iter().map(|r| r.jam.len()).sum::<usize>();
         let mut bytes = size(&segment);
         while last < tip && bytes < SEGMENT_BYTES {
             let more = ledger.read(last + 1)?;

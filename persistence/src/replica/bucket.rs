@@ -14,13 +14,16 @@ use object_store::{ClientConfigKey, ObjectStore, ObjectStoreExt, RetryConfig};
 use tokio::runtime::Runtime;
 use url::Url;
 
-use super::cluster::is_loopback;
+use super::cluster::{IsStopping, is_loopback};
 use super::fault::root_cause;
 use super::{Fault, Settings};
+
+const STOP_POLL: Duration = Duration::from_millis(100);
 
 pub(super) struct Bucket {
     runtime: Arc<Runtime>,
     store: Box<dyn ObjectStore>,
+    is_stopping: IsStopping,
     prefix: Path,
     folder: Option<PathBuf>,
     /// Its URL or path, for messages.
@@ -34,9 +37,11 @@ impl Bucket {
         let advice =
             "--archive takes a folder, a file:// URL, or s3://BUCKET/PATH with no password";
         let refuse = || Fault::Setting(advice.into());
+        let first_name = text.split('/').next().unwrap_or_default();
         let url = text.contains("://").then(|| Url::parse(text));
         let folder = match url.transpose().map_err(|_| refuse())? {
-            None if text.is_empty() => return Err(refuse()),
+            // A slip in a URL must not leave the history in a folder of this machine.
+            None if text.is_empty() || first_name.contains(':') => return Err(refuse()),
             None => text.into(),
             Some(url) if url.scheme() == "file" => url.to_file_path().map_err(|()| refuse())?,
             Some(url)
@@ -45,6 +50,7 @@ impl Bucket {
                 return Ok(Bucket {
                     runtime,
                     store: s3(&url, settings)?,
+                    is_stopping: settings.is_stopping.clone(),
                     prefix: Path::from_url_path(url.path()).map_err(|_| refuse())?,
                     folder: None,
                     name: format!(
@@ -66,6 +72,7 @@ impl Bucket {
         Ok(Bucket {
             runtime,
             store: Box::new(store.with_fsync(true)),
+            is_stopping: settings.is_stopping.clone(),
             prefix: Path::default(),
             name: folder.display().to_string().trim_end_matches('/').into(),
             folder: Some(folder),
@@ -104,8 +111,14 @@ impl Bucket {
         name: &str,
         work: impl Future<Output = object_store::Result<T>>,
     ) -> Result<T, Fault> {
-        let done = self.runtime.block_on(work);
-        done.map_err(|error| self.fault(action, name, root_cause(&error)))
+        let mut work = std::pin::pin!(work);
+        while !(self.is_stopping)() {
+            let a_while = async { tokio::time::timeout(STOP_POLL, &mut work).await };
+            if let Ok(done) = self.runtime.block_on(a_while) {
+                return done.map_err(|error| self.fault(action, name, root_cause(&error)));
+            }
+        }
+        Err(Fault::Interrupted)
     }
 
     pub fn get(&self, name: &str) -> Result<Option<Vec<u8>>, Fault> {

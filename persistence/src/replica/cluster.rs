@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::pier::{Pier, SNAP};
 
 /// Where a replicated log is, and what lets us at it.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Settings {
     pub etcd: Vec<String>,
     /// What every key begins with.
@@ -32,7 +32,11 @@ pub struct Settings {
     pub archive: String,
     pub log_key: Option<Vec<u8>>,
     pub loopback_only: bool,
+    pub is_stopping: IsStopping,
 }
+
+/// Once it says so, the archive is asked nothing more, and etcd only for as long as it answers.
+pub type IsStopping = Arc<dyn Fn() -> bool + Send + Sync>;
 
 impl Settings {
     pub(super) fn check_reach(&self, what: &str, url: &Url) -> Result<(), Fault> {
@@ -146,8 +150,9 @@ impl Cluster {
     /// that last step the pier is unchanged. If it fails, do all again from [`open`](Self::open).
     pub fn join(&self, pier: &Pier, watch: Watch<'_>) -> Result<Replica, Error> {
         let history = pier.keep_history()?;
+        let unfinished = Membership::read(&pier.urb)?;
         let charter = Charter {
-            log_id: match Membership::read(&pier.urb)? {
+            log_id: match unfinished {
                 Some(unfinished) => unfinished.log_id,
                 None => charter::new_log_id()?,
             },
@@ -157,28 +162,12 @@ impl Cluster {
         let (keys, archive) = (self.keys(charter.ship())?, self.archive(charter));
         self.bucket.reserve(&charter::bare(charter.ship()))?;
 
-        let mut pieces = 0;
-        let saved = archive.put_snapshot(&pier.urb.child(SNAP), None, || {
-            pieces += 1;
-            tell(watch, "archiving the snapshot's pieces", pieces, None)
-        })?;
-        if saved.map_or(0, |saved| saved.event) + 1 < charter.first_event {
-            let (path, first) = (pier.urb.path.join(SNAP), charter.first_event);
-            return Err(Error::NoSnapshot { path, first });
-        }
-        let (last, mut segment, mut bytes) = (pier.last_event()?, Vec::new(), 0);
-        for record in pier.read(charter.first_event)? {
-            let record = record?;
-            let event = record.event;
-            bytes += record.jam.len();
-            segment.push(record);
-            if bytes >= SEGMENT_BYTES || event == last {
-                tell(watch, "archiving events", event, Some(last))?;
-                archive.put_segment(&segment)?;
-                (segment, bytes) = (Vec::new(), 0);
+        let last = upload(pier, &archive, watch).inspect_err(|_| {
+            // An earlier try may yet begin the log, and would then need these.
+            if unfinished.is_none() {
+                let _ = archive.clear();
             }
-        }
-        archive.put_charter()?;
+        })?;
 
         let membership = Membership {
             log_id: charter.log_id,
@@ -189,4 +178,32 @@ impl Cluster {
         keys.begin(&charter, last)?;
         self.open(pier)?.ok_or_else(|| keys.no_log().into())
     }
+}
+
+/// Gives the log's last event.
+fn upload(pier: &Pier, archive: &Archive, watch: Watch<'_>) -> Result<u64> {
+    let charter = archive.charter;
+    let mut pieces = 0;
+    let saved = archive.put_snapshot(&pier.urb.child(SNAP), None, || {
+        pieces += 1;
+        tell(watch, "archiving the snapshot's pieces", pieces, None)
+    })?;
+    if saved.map_or(0, |saved| saved.event) + 1 < charter.first_event {
+        let (path, first) = (pier.urb.path.join(SNAP), charter.first_event);
+        return Err(Error::NoSnapshot { path, first });
+    }
+    let (last, mut segment, mut bytes) = (pier.last_event()?, Vec::new(), 0);
+    for record in pier.read(charter.first_event)? {
+        let record = record?;
+        let event = record.event;
+        bytes += record.jam.len();
+        segment.push(record);
+        if bytes >= SEGMENT_BYTES || event == last {
+            tell(watch, "archiving events", event, Some(last))?;
+            archive.put_segment(&segment)?;
+            (segment, bytes) = (Vec::new(), 0);
+        }
+    }
+    archive.put_charter()?;
+    Ok(last)
 }

@@ -61,6 +61,14 @@ pub enum Fault {
         events; `vere leave --force` frees the pier, which can then join under another prefix"
     )]
     Behind { tip: u64, last: u64 },
+    #[error(
+        "etcd's log ends at event {tip}, and the archive has event {last}, so the cluster has lost \
+        events; `vere leave --force` frees a pier that has them all, and failing that, \
+        `vere restore --without-cluster` makes a copy of what the archive has"
+    )]
+    BehindArchive { tip: u64, last: u64 },
+    #[error("interrupted")]
+    Interrupted,
     #[error("this ship has stopped writing: another process took over, or its log was removed")]
     Deposed,
     #[error(

@@ -39,10 +39,26 @@ impl Replica {
         self.archive.place("")
     }
 
-    /// Fails if the archive is another's, or does not answer.
-    pub fn check_archive(&self) -> impl FnOnce() -> Result<(), Error> + Send + 'static {
-        let archive = self.archive.clone();
-        move || Ok(archive.check()?)
+    /// The first event that the archive has.
+    pub fn first_event(&self) -> u64 {
+        self.ledger.charter.first_event
+    }
+
+    /// Gives a check, for another thread to make. It fails if the archive is another's, does not
+    /// answer, or shows that etcd has gone back to an earlier state.
+    pub fn archive_check(&self) -> impl FnOnce() -> Result<(), Error> + Send + 'static {
+        let (ledger, archive) = (self.ledger.clone(), self.archive.clone());
+        move || {
+            archive.check()?;
+            let Some(last) = archive.last_after(ledger.head()?.tip)? else {
+                return Ok(());
+            };
+            // A writer may have logged and archived it meanwhile.
+            match ledger.head()?.tip {
+                tip if tip < last => Err(Fault::BehindArchive { tip, last }.into()),
+                _ => Ok(()),
+            }
+        }
     }
 
     /// Looks for events after `last`, which must be one of the log's own.

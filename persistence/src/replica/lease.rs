@@ -61,6 +61,13 @@ struct State {
     unarchived_bytes: u64,
 }
 
+impl State {
+    fn is_in_time(&self) -> bool {
+        let (asked, length) = self.renewed;
+        asked.elapsed() < length - length / MARGIN_PARTS
+    }
+}
+
 #[derive(Default)]
 struct Troubles {
     present: [bool; 2],
@@ -133,8 +140,12 @@ impl Tenure {
     /// Whether no other process can be the writer now. It asks nothing of the cluster.
     pub fn is_held(&self) -> bool {
         let state = lock(&self.state);
-        let (asked, length) = state.renewed;
-        !state.is_deposed && !state.is_over && asked.elapsed() < length - length / MARGIN_PARTS
+        !state.is_deposed && !state.is_over && state.is_in_time()
+    }
+
+    /// Whether the last renewal still counts, whatever has happened since.
+    pub(super) fn is_in_time(&self) -> bool {
+        lock(&self.state).is_in_time()
     }
 
     pub fn is_deposed(&self) -> bool {
@@ -146,7 +157,7 @@ impl Tenure {
         lock(&self.troubles).present.contains(&true) || !self.is_held()
     }
 
-    /// What this writer has put in etcd that is not yet in the archive.
+    /// About how much is in etcd and not yet in the archive.
     pub fn unarchived_bytes(&self) -> u64 {
         lock(&self.state).unarchived_bytes
     }
@@ -173,10 +184,12 @@ impl Tenure {
             }
             return;
         }
+        // An append that cannot succeed stops the ship, which then says why.
+        let waits = |fault: &Fault| fault.may_pass() || matches!(duty, Duty::Renewing);
         let mut troubles = lock(&self.troubles);
         troubles.present[duty as usize] = fault.is_some();
         let news = match fault {
-            Some(fault) if fault.may_pass() && !troubles.told.contains(&discriminant(fault)) => {
+            Some(fault) if waits(fault) && !troubles.told.contains(&discriminant(fault)) => {
                 troubles.told.push(discriminant(fault));
                 News::Waiting(fault.clone())
             }
@@ -213,13 +226,18 @@ impl Tenure {
         let lease = claimant.lease;
         let is_alive = etcd.call(&KeepAlive { lease })?.seconds > 0;
         // Unlike a renewal, this read needs a quorum, so a leader that is cut off cannot mislead us.
-        let writer = self.ledger.head_in(self.term)?.writer;
-        if !is_alive || writer.is_none_or(|writer| writer.lease != lease) {
+        let head = self.ledger.head_in(self.term)?;
+        if !is_alive
+            || head
+                .writer
+                .as_ref()
+                .is_none_or(|writer| writer.lease != lease)
+        {
             if lock(&self.state).is_over {
                 return Err(Fault::LeaseEnded);
             }
             let next = grant(&self.ledger, &claimant.name, claimant.lease_seconds)?;
-            self.ledger.reclaim(self.term, &next)?;
+            self.ledger.reclaim(&head, &next)?;
             *claimant = next;
         }
         Ok(claimant.length())

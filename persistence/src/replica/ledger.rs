@@ -38,6 +38,8 @@ pub(super) struct Head {
     pub term: i64,
     pub tip: u64,
     pub writer: Option<Claimant>,
+    /// 0 if there is no writer.
+    writer_revision: i64,
     charter_revision: i64,
 }
 
@@ -60,10 +62,21 @@ impl Keys {
 
     /// `None` if there is no log.
     pub fn head(&self) -> Result<Option<Head>, Fault> {
-        let (start, end) = under(self.key(""));
-        let limit = 16;
-        let entries = self.etcd.call(&Range { start, end, limit })?.entries;
-        let entry = |name| entries.iter().find(|e| e.key == self.key(name).as_bytes());
+        self.read_head(&self.head_entries()?)
+    }
+
+    fn head_entries(&self) -> Result<Vec<Entry>, Fault> {
+        let ((start, end), limit) = (under(self.key("")), 16);
+        Ok(self.etcd.call(&Range { start, end, limit })?.entries)
+    }
+
+    fn find<'a>(&self, entries: &'a [Entry], name: &str) -> Option<&'a Entry> {
+        let key = self.key(name);
+        entries.iter().find(|entry| entry.key == key.as_bytes())
+    }
+
+    fn read_head(&self, entries: &[Entry]) -> Result<Option<Head>, Fault> {
+        let entry = |name| self.find(entries, name);
         let Some(found) = entry("charter") else {
             return Ok(None);
         };
@@ -76,6 +89,7 @@ impl Keys {
             term: entry("term").map_or(0, |term| term.revision),
             tip: tip.ok_or_else(no_tip)?,
             writer: entry("writer").map(|writer| self.claimant(writer)),
+            writer_revision: entry("writer").map_or(0, |writer| writer.revision),
             charter_revision: found.revision,
         }))
     }
@@ -156,8 +170,12 @@ impl Ledger {
 
     /// The head, if `term` is still the fence.
     pub fn head_in(&self, term: i64) -> Result<Head, Fault> {
-        let head = self.keys.head()?;
-        head.filter(|head| head.term == term).ok_or(Fault::Deposed)
+        let entries = self.keys.head_entries()?;
+        // The rest may be of a later log by now, under another key.
+        match self.keys.find(&entries, "term").map(|entry| entry.revision) == Some(term) {
+            true => self.keys.read_head(&entries)?.ok_or(Fault::Deposed),
+            false => Err(Fault::Deposed),
+        }
     }
 
     fn fence(&self, term: i64) -> Condition {
@@ -188,11 +206,21 @@ impl Ledger {
         Ok(is_ours.then_some(head.term))
     }
 
-    /// Goes on under a new lease, if no one has claimed the log since `term`.
-    pub fn reclaim(&self, term: i64, claimant: &Claimant) -> Result<(), Fault> {
-        let (conditions, changes) = (vec![self.fence(term)], vec![self.put_writer(claimant)]);
-        let changed = self.keys.change(conditions, changes)?;
-        changed.map(drop).ok_or(Fault::Deposed)
+    /// Goes on under a new lease, if no one has claimed the log since `head` was read.
+    pub fn reclaim(&self, head: &Head, claimant: &Claimant) -> Result<(), Fault> {
+        // Without this, a try that arrived late could put us back on an older lease.
+        let is_as_seen = Condition::changed_at(self.keys.key("writer"), head.writer_revision);
+        let conditions = vec![self.fence(head.term), is_as_seen];
+        match self
+            .keys
+            .change(conditions, vec![self.put_writer(claimant)])?
+        {
+            Some(_) => Ok(()),
+            None => match self.head_in(head.term)?.writer {
+                Some(writer) if writer.lease == claimant.lease => Ok(()),
+                _ => Err(Fault::LeaseEnded),
+            },
+        }
     }
 
     /// Makes changes if `term` is the fence and the last event is `tip`, and says whether it did.
@@ -220,12 +248,13 @@ impl Ledger {
         }
     }
 
-    /// Deletes every key of the ship.
-    pub fn dissolve(&self, term: i64) -> Result<(), Fault> {
+    /// Deletes every key of the ship. If they are gone, an earlier try of ours did it, provided that
+    /// `is_in_time` says that no one else could have.
+    pub fn dissolve(&self, term: i64, is_in_time: impl Fn() -> bool) -> Result<(), Fault> {
         let (start, end) = under(self.keys.root());
         let changes = vec![Change::delete(Delete { start, end })];
         let changed = self.keys.change(vec![self.fence(term)], changes)?;
-        match changed.is_some() || self.keys.head()?.is_none() {
+        match changed.is_some() || self.keys.head()?.is_none() && is_in_time() {
             true => Ok(()),
             false => Err(Fault::Deposed),
         }

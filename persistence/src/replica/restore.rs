@@ -24,6 +24,8 @@ pub struct Restore<'a> {
     pub skips_history: bool,
     /// Ask nothing of etcd. The pier then lacks the newest events, and belongs to no cluster.
     pub without_cluster: bool,
+    /// Which log that is to be of, if the archive has several of the ship.
+    pub log_id: Option<&'a str>,
     pub watch: Watch<'a>,
     /// Is told of each snapshot that is damaged, and passed over.
     pub warn: &'a dyn Fn(&Error),
@@ -55,10 +57,10 @@ impl Cluster {
         let keys = self.keys(how.ship)?;
         let head = keys.head()?.ok_or_else(|| keys.no_log())?;
         let (charter, archive) = (head.charter, self.archive(head.charter));
-        archive.check()?;
+        let mut replica = self.replica(keys, &head);
+        replica.archive_check()()?;
         // A snapshot that arrives meanwhile may be of a later event than the tip that we saw.
         let saved = write_snapshot(draft, &archive, head.tip, how)?;
-        let mut replica = self.replica(keys, &head);
         let read = &mut |from| replica.read(from);
         write_log(draft, charter, saved, head.tip, read, how)?;
         let membership = Membership {
@@ -69,10 +71,7 @@ impl Cluster {
     }
 
     fn fill_from_archive(&self, draft: &Folder, how: &Restore<'_>) -> Result<()> {
-        let (archive, mut listed) = (
-            self.archive(self.newest_charter(how.ship)?),
-            Listed::default(),
-        );
+        let (archive, mut listed) = (self.archive(self.only_charter(how)?), Listed::default());
         let charter = archive.charter;
         let saved = write_snapshot(draft, &archive, u64::MAX, how)?;
         let last = archive.survey(0, &mut listed)?.unwrap_or(0);
@@ -85,15 +84,28 @@ impl Cluster {
         write_log(draft, charter, saved, last, read, how)
     }
 
-    fn newest_charter(&self, ship: Ship) -> Result<Charter, Fault> {
-        for log in self.bucket.folders(&bare(ship))?.iter().rev() {
-            let name = format!("{}/{log}/charter", bare(ship));
-            if let Some(bytes) = self.bucket.get(&name)? {
-                return Charter::unwrap(&self.wrapper, ship, &self.bucket.place(&name), &bytes);
+    fn only_charter(&self, how: &Restore<'_>) -> Result<Charter, Fault> {
+        let (ship, archive, mut found) = (how.ship, self.bucket.name.clone(), Vec::new());
+        for id in self.bucket.folders(&bare(ship))? {
+            let name = format!("{}/{id}/charter", bare(ship));
+            if how.log_id.is_none_or(|wanted| wanted == id)
+                && let Some(bytes) = self.bucket.get(&name)?
+            {
+                found.push((id, self.bucket.place(&name), bytes));
             }
         }
-        let archive = self.bucket.name.clone();
-        Err(Fault::OtherArchive { ship, archive })
+        match &found[..] {
+            [] => Err(Fault::OtherArchive { ship, archive }),
+            [(_, place, bytes)] => Charter::unwrap(&self.wrapper, ship, place, bytes),
+            several => {
+                let ids: Vec<&str> = several.iter().map(|log| &*log.0).collect();
+                Err(Fault::Setting(format!(
+                    "{archive} has several logs of {ship}; choose one with --log-id, from oldest \
+                    to newest: {}",
+                    ids.join(", ")
+                )))
+            }
+        }
     }
 }
 

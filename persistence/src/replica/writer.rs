@@ -82,7 +82,10 @@ impl Writer {
     /// every event that the cluster has. The archive is left.
     pub fn dissolve(self, pier: &Pier, log: &Log) -> Result<(), Error> {
         log.flush()?;
-        self.tenure.ledger.dissolve(self.tenure.term)?;
+        let tenure = &self.tenure;
+        tenure
+            .ledger
+            .dissolve(tenure.term, || tenure.is_in_time())?;
         Membership::remove(pier)
     }
 }

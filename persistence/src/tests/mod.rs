@@ -13,6 +13,7 @@ mod pruning_needs_cover;
 mod repair_loses_what_it_says;
 mod snapshots_are_sound;
 mod snapshots_mend_themselves;
+mod snapshots_travel_in_pieces;
 mod world;
 
 use std::collections::BTreeMap;

@@ -222,7 +222,7 @@ fn a_snapshot_is_never_ahead_of_the_durable_log() {
     kernel.begin(&mut ship.snapshots).unwrap();
     std::thread::sleep(std::time::Duration::from_millis(50));
     assert_eq!(ship.snapshots.poll(&kernel.heap).unwrap(), None);
-    assert_eq!(saved_events(&pier), []);
+    assert!(saved_events(&pier).is_empty());
     drop(resume);
     assert!(ship.snapshots.wait(&kernel.heap).unwrap().is_some());
     assert_eq!(saved_events(&pier), [3]);

@@ -39,6 +39,7 @@ fn wrong_options_are_refused_before_anything_is_sent() {
             "--offline allows",
         ),
         (format!("{etcd} --archive gs://bucket"), 1, "takes a folder"),
+        (format!("{etcd} --archive s3:/bucket"), 1, "takes a folder"),
         (
             format!("{etcd} --archive s3://me:hunter2@bucket"),
             1,
@@ -161,4 +162,19 @@ fn damage_in_the_archive_or_in_etcd_is_named_and_never_restored() {
     refused(&format!("{key} in etcd is damaged"));
     site.control(&format!("del {key}"));
     refused("it is missing event");
+}
+
+#[test]
+#[ignore = "needs etcd"]
+fn a_join_that_fails_leaves_the_pier_alone_and_nothing_in_the_archive() {
+    let site = Site::new(1, "");
+    let mut ship = site.home.start(crate::upkeep::PORTS);
+    site.poke("zod", 3, 9 << 20);
+    ship.end_by(Signal::TERM).ok();
+    // A start does not read the oldest segment.
+    let segments = site.home.contents("zod/.urb/log").into_keys();
+    flip(&segments.into_iter().nth(1).unwrap());
+    site.vere("run zod").fails(1, "the log is damaged");
+    assert_eq!((&*site.role("zod"), site.keys().trim()), ("none", ""));
+    assert!(site.home.contents("archive").values().all(Option::is_none));
 }

@@ -96,7 +96,8 @@ fn a_pruned_pier_joins_and_a_backup_catches_up() {
 
     home.vere("fork copy fork").ok();
     assert_eq!(site.role("fork"), "none");
-    site.vere("run fork").fails(1, "another log of ~zod");
+    site.vere("run fork --etcd-prefix /fork")
+        .fails(1, "is a fork");
 }
 
 #[test]
@@ -117,6 +118,11 @@ fn ships_share_a_cluster_by_name_or_by_prefix() {
 
     site.vere("leave twin --etcd-prefix /twin/").ok();
     site.vere("restore other --ship nec").ok();
+    let salvage = "restore copy --ship zod --archive archive --without-cluster";
+    let refused = site.home.vere(salvage);
+    refused.fails(1, "several logs of ~zod");
+    let id = refused.err.trim().rsplit(' ').next().unwrap();
+    site.home.vere(&format!("{salvage} --log-id {id}")).ok();
     assert_eq!(site.restored_pokes("again"), 3);
 }
 
@@ -215,8 +221,11 @@ fn the_archive_keeps_two_snapshots_and_no_stray_pages() {
     }
     site.vere("restore short --ship zod --skip-history").ok();
     assert!(info(&site.home, "short", "first_event") > 15);
-    let _ship = site.start("short", "");
+    let mut ship = site.start("short", "");
     assert_eq!(site.load("short").resume(), 15);
+    ship.end_by(Signal::TERM).ok();
+    let left = site.vere("leave short");
+    assert!(left.err.contains("but has events 1 to"), "{left:?}");
 }
 
 #[test]
@@ -240,4 +249,23 @@ fn an_empty_volume_becomes_a_healthy_standby_and_then_the_ship() {
     site.etcd.kill(0);
     standby.wait_for_err("the ship waits");
     container::health(&site.home).fails(1, "waits for its cluster");
+}
+
+#[test]
+#[ignore = "needs etcd"]
+fn a_standby_keeps_its_log_budget() {
+    let site = Site::new(1, "");
+    let mut ship = site.start("zod", "");
+    site.restore("standby");
+    let standby = site.spawn("standby", "--standby --log-budget 1MiB");
+    standby.wait_for_err("standing by");
+    let pokes = site.poke("zod", 100, 30_000);
+    let figure = |field| info(&site.home, "standby", field);
+    wait_until(
+        || figure("first_event") > 80 && figure("log_bytes") <= 1 << 20,
+        || standby.err(),
+    );
+    ship.end_by(Signal::TERM).ok();
+    standby.wait_for_err("~zod: ready");
+    assert_eq!(site.load("standby").resume(), pokes);
 }

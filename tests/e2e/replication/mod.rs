@@ -5,6 +5,7 @@ mod bad_input;
 mod checker;
 pub mod etcd;
 mod lives;
+mod old_logs;
 mod outages;
 mod relay;
 mod rounds;

@@ -8,6 +8,7 @@ use rustix::process::Signal;
 
 use super::Site;
 use super::relay::{Carries, Relay};
+use crate::control::client::Client;
 use crate::support::wait_until;
 use crate::upkeep::{PORTS, info};
 
@@ -172,6 +173,10 @@ fn a_cluster_that_went_back_or_was_lost_is_named_and_can_be_left() {
     site.control(&format!("put /vere/zod/head/tip {}", tip.trim()));
     site.vere("run zod").fails(1, "the cluster has lost events");
 
+    site.control("put /vere/zod/head/tip 20");
+    site.vere("restore new --ship zod")
+        .fails(1, "and the archive has event");
+
     site.control("del /vere --prefix");
     site.vere("run zod").fails(1, "`vere leave --force`");
     site.vere("leave zod").fails(1, "`vere leave --force`");
@@ -187,4 +192,35 @@ fn a_cluster_that_went_back_or_was_lost_is_named_and_can_be_left() {
     site.etcd.kill(0);
     site.etcd.start();
     assert_eq!(site.restored_pokes("new"), 8);
+}
+
+#[test]
+#[ignore = "needs etcd"]
+fn what_earlier_runs_left_in_etcd_counts_against_the_limit() {
+    let site = Site::new(1, "");
+    site.join(0);
+    let segments = site.objects("log")[0].parent().unwrap().to_owned();
+    fs::remove_dir_all(&segments).unwrap();
+    fs::write(segments, "in the way").unwrap();
+    for (pokes, is_past) in [(5, false), (5, true)] {
+        let mut ship = site.start("zod", "");
+        ship.wait_for_err("events stay in etcd");
+        let mut load = site.load("zod");
+        let last = load.resume() + pokes;
+        load.padding = 8 << 20;
+        if is_past {
+            let has_counted = || {
+                Client::connect(&site.home)
+                    .ask("[1 %peel /info]")
+                    .contains("%unarchived-bytes 0 41.9")
+            };
+            wait_until(has_counted, || ship.err());
+            (0..pokes).for_each(|_| assert!(load.send_poke()));
+        }
+        match is_past {
+            true => ship.wait_for_err("the archive has fallen 64 MiB behind"),
+            false => load.run_to(last),
+        }
+        ship.end_by(Signal::TERM);
+    }
 }

@@ -237,6 +237,17 @@ fn the_archive_may_be_on_s3() {
     }
     assert!(listing().contains("of/mine/zod/") && !listing().contains(&first));
 
+    // A request that will never be answered does not hold up a stop.
+    moto.signal(Signal::STOP);
+    let mut restore = site
+        .home
+        .spawn(&format!("restore other --ship zod {}", site.cluster));
+    wait_until(
+        || site.home.path(".other.urb.new/log").exists(),
+        || restore.err(),
+    );
+    restore.end_by(Signal::TERM).fails(1, "interrupted");
+
     moto.end_by(Signal::KILL);
     let ship = site.start("zod", "");
     ship.wait_for_err("archive");

@@ -48,10 +48,8 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn leave(pier: &Pier, args: &Args) -> Result<()> {
-    let (cluster, activity) = (
-        args.cluster.cluster(args.offline, false)?,
-        signals::watch(false, 1)?,
-    );
+    let activity = signals::watch(false, 1)?;
+    let cluster = args.cluster.cluster(args.offline, false, &activity)?;
     let log = pier.start(Memory::DEFAULT.bytes, |_| {})?.log;
     let opened = cluster
         .open(pier)
@@ -73,9 +71,13 @@ fn leave(pier: &Pier, args: &Args) -> Result<()> {
     };
     let writer = Takeover::brief(pier, &activity).run(&mut replica, log.last_event(), take)?;
     writer.dissolve(pier, &log)?;
-    let folder = replica.archive_folder();
-    output::note(format_args!(
-        "vere: {folder} is no longer used, and can be deleted"
-    ));
+    let (folder, first) = (replica.archive_folder(), pier.first_event()?);
+    output::note(match replica.first_event() {
+        oldest if oldest < first => {
+            let pruned = super::prune::held(oldest, first - 1);
+            format!("vere: {folder} is no longer used, but has {pruned}, which this pier lacks")
+        }
+        _ => format!("vere: {folder} is no longer used, and can be deleted"),
+    });
     Ok(log.close()?)
 }

@@ -25,6 +25,9 @@ pub struct Args {
     /// When etcd is lost for good: make an offline copy from the archive, which lacks the newest events
     #[arg(long, requires = "archive")]
     without_cluster: bool,
+    /// With that, the log to copy, if the archive has several of the ship
+    #[arg(long, value_name = "ID", conflicts_with = "etcd")]
+    log_id: Option<String>,
     /// Send nothing to any address but loopback
     #[arg(long)]
     offline: bool,
@@ -37,12 +40,14 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     Pier::check_vacant(&args.pier)?;
-    let cluster = args.cluster.cluster(args.offline, false)?;
-    let meter = Meter::new("restore", signals::watch(false, 1)?);
+    let activity = signals::watch(false, 1)?;
+    let cluster = args.cluster.cluster(args.offline, false, &activity)?;
+    let meter = Meter::new("restore", activity);
     let how = Restore {
         ship: args.ship,
         skips_history: args.skip_history,
         without_cluster: args.without_cluster,
+        log_id: args.log_id.as_deref(),
         watch: &meter.watch(),
         warn: &|error| meter.note(format_args!("warning: a snapshot is passed over: {error}")),
     };

@@ -15,6 +15,7 @@ use vere_persistence::{Error, Pier, Record};
 pub use options::Options;
 pub use takeover::{GOING, Takeover, Waiter, waiting};
 
+use crate::drivers::pruner::Following;
 use crate::meter::Meter;
 use crate::output;
 use crate::progress::Progress;
@@ -51,13 +52,13 @@ impl Link {
     pub fn for_newborn(
         options: &ship::Options,
         ship: Ship,
-        activity: &Activity,
+        activity: &Arc<Activity>,
     ) -> Result<Option<Link>> {
         ensure!(
             !options.replication.standby,
             "a new ship has nothing to follow; `vere restore` makes a pier for a standby"
         );
-        let Some(cluster) = cluster(options, true)? else {
+        let Some(cluster) = cluster(options, true, activity)? else {
             return Ok(None);
         };
         Waiter::for_quorum(activity).ask(|| cluster.check_vacant(ship))?;
@@ -66,9 +67,18 @@ impl Link {
     }
 
     /// `None` for a pier whose log is only on its own disk.
-    pub fn open(pier: &Pier, options: &ship::Options, activity: &Activity) -> Result<Option<Link>> {
+    pub fn open(
+        pier: &Pier,
+        options: &ship::Options,
+        activity: &Arc<Activity>,
+    ) -> Result<Option<Link>> {
         let (path, is_replicated) = (pier.path(), pier.is_replicated()?);
-        let Some(cluster) = cluster(options, !is_replicated)? else {
+        // What is restored from the cluster would not know that it must stay offline.
+        ensure!(
+            !options.fork.is_isolated || !options.replication.cluster.has_etcd(),
+            "{path:?} is a fork, which cannot be replicated unless it is run with --force-online"
+        );
+        let Some(cluster) = cluster(options, !is_replicated, activity)? else {
             ensure!(
                 !is_replicated,
                 "{path:?} is replicated, and does not run without its cluster; give --etcd and \
@@ -120,7 +130,9 @@ impl Link {
             lease_seconds: options.replication.lease,
             report: store.reporter(activity.clone()),
         };
+        let mut pruner = Following::new(pier, &options.pruner);
         let writer = takeover.run(&mut replica, store.last_event(), |records: Vec<Record>| {
+            pruner.tend(store, state.event);
             store.keeper.tend(state, &output::note);
             for record in records {
                 store.wait_for_room(activity, output::note);
@@ -135,10 +147,16 @@ impl Link {
     }
 }
 
-fn cluster(options: &ship::Options, may_be_new: bool) -> Result<Option<Cluster>> {
+fn cluster(
+    options: &ship::Options,
+    may_be_new: bool,
+    activity: &Arc<Activity>,
+) -> Result<Option<Cluster>> {
     let cluster = &options.replication.cluster;
     match (cluster.has_etcd(), cluster.has_archive()) {
-        (true, _) => cluster.cluster(options.offline, may_be_new).map(Some),
+        (true, _) => cluster
+            .cluster(options.offline, may_be_new, activity)
+            .map(Some),
         (false, true) => bail!("--archive is of use only with --etcd"),
         (false, false) => Ok(None),
     }
@@ -155,12 +173,13 @@ pub fn with_way_out(error: anyhow::Error) -> anyhow::Error {
 }
 
 fn check_archive(replica: &Replica) -> Result<()> {
-    let (check, (sender, checked)) = (replica.check_archive(), mpsc::channel());
+    let (check, (sender, checked)) = (replica.archive_check(), mpsc::channel());
     thread::Builder::new().spawn(move || sender.send(check()))?;
     match checked.recv_timeout(ARCHIVE_PATIENCE) {
         Ok(Err(Error::Replica(fault))) if fault.may_pass() => {
             output::note(format_args!("warning: {fault}"))
         }
+        Ok(Err(Error::Replica(Fault::Interrupted))) => return Err(Stopped.into()),
         Ok(checked) => checked?,
         Err(_) => output::note("warning: the archive does not answer"),
     }

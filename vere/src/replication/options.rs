@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use vere_persistence::replica::{Cluster, Settings};
 
+use crate::ship::Activity;
 use crate::source;
 
 const FILE_BYTES: u64 = 1 << 20;
@@ -63,7 +65,13 @@ impl Options {
     }
 
     /// Nothing is sent yet. A folder for the archive is made if the log `may_be_new`.
-    pub fn cluster(&self, offline: bool, may_be_new: bool) -> Result<Cluster> {
+    pub fn cluster(
+        &self,
+        offline: bool,
+        may_be_new: bool,
+        activity: &Arc<Activity>,
+    ) -> Result<Cluster> {
+        let activity = activity.clone();
         let members = self
             .etcd
             .iter()
@@ -89,6 +97,7 @@ impl Options {
             archive: self.archive.clone().unwrap_or_default(),
             log_key: read("--log-key", &self.log_key, secret)?,
             loopback_only: offline,
+            is_stopping: Arc::new(move || activity.is_stopping()),
         };
         Ok(Cluster::new(&settings, may_be_new)?)
     }

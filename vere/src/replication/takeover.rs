@@ -57,8 +57,9 @@ impl<'a> Waiter<'a> {
                     }
                     thread::sleep(POLL);
                 }
+                Err(_) if self.activity.is_stopping() => {}
                 answer => {
-                    if is_told {
+                    if is_told && answer.is_ok() {
                         self.waited_at = Some(Instant::now());
                         output::note(GOING);
                     }

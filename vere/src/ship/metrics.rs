@@ -174,7 +174,7 @@ impl Context {
                     help,
                     tenure.is_waiting().into(),
                 ));
-                let help = "Events of this run that are in etcd, and not yet in the archive.";
+                let help = "Events that are in etcd, and not yet in the archive.";
                 all.push(Figure::new(
                     "unarchived_bytes",
                     help,

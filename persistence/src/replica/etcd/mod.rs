@@ -19,6 +19,7 @@ use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity
 use tonic::{Code, Request, Status};
 use url::{Host, Url};
 
+use super::cluster::IsStopping;
 use super::fault::root_cause;
 use super::{Fault, Settings};
 use messages::{Authenticate, Call};
@@ -39,6 +40,9 @@ pub(super) struct Etcd {
     login: Option<Authenticate>,
     /// `None` until we have logged in.
     token: Mutex<Option<Token>>,
+    is_stopping: IsStopping,
+    /// Since when no member has answered, and why not.
+    outage: Mutex<Option<(Instant, Fault)>>,
 }
 
 type Token = Option<AsciiMetadataValue>;
@@ -63,6 +67,8 @@ impl Etcd {
             current: AtomicUsize::new(0),
             login: login.map(|(name, password)| Authenticate { name, password }),
             token: Mutex::new(None),
+            is_stopping: settings.is_stopping.clone(),
+            outage: Mutex::new(None),
         })
     }
 
@@ -84,13 +90,27 @@ impl Etcd {
     ) -> Result<C::Answer, Fault> {
         let (began, count) = (Instant::now(), self.members.len());
         let (mut causes, mut no_quorum) = (vec![None; count], None);
+        let outage = || self.outage.lock().expect("never poisoned");
         for tries in 1.. {
+            if let Some((since, fault)) = &*outage()
+                && (self.is_stopping)()
+                && since.elapsed() >= PATIENCE
+            {
+                return Err(fault.clone());
+            }
             let index = self.current.load(Relaxed);
             let member = &self.members[index];
-            match self.ask(member, request) {
-                Err(Fault::Unreachable(cause)) => causes[index] = Some(cause),
-                Err(fault @ Fault::NoQuorum(_)) => no_quorum = Some(fault),
-                answer => return answer,
+            let fault = match self.ask(member, request) {
+                Err(fault @ (Fault::Unreachable(_) | Fault::NoQuorum(_))) => fault,
+                answer => {
+                    *outage() = None;
+                    return answer;
+                }
+            };
+            outage().get_or_insert((began, fault.clone())).1 = fault.clone();
+            match fault {
+                Fault::Unreachable(cause) => causes[index] = Some(cause),
+                fault => no_quorum = Some(fault),
             }
             // Unless another thread has moved on meanwhile.
             let _ = (self.current).compare_exchange(index, (index + 1) % count, Relaxed, Relaxed);

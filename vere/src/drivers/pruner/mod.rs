@@ -1,5 +1,6 @@
 //! Keeping the log within its budget, and readying a running ship for `vere prune`.
 
+mod following;
 pub mod request;
 
 use std::time::{Duration, Instant};
@@ -11,6 +12,7 @@ use vere_noun::{Heap, Mismatch, Noun};
 use vere_persistence::{Error, Pier, Roller};
 
 use crate::ship::{Context, Driver, Event, Handle, Port, Registry};
+pub use following::Following;
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 10;
 const TICK: Duration = Duration::from_millis(100);
@@ -36,6 +38,15 @@ fn budget(text: &str) -> Result<u64, &'static str> {
         Ok(_) => Err("the least is 16KiB; write the unit too, as in 64MiB"),
         Err(_) => Err("write a size such as 64MiB or 4GiB"),
     }
+}
+
+/// How much more can be logged before a prune is due.
+fn room(budget: u64, log_bytes: u64) -> u64 {
+    (budget - budget / 4).saturating_sub(log_bytes)
+}
+
+fn prune_to_half(pier: &Pier, budget: u64) -> Result<u64, Error> {
+    pier.prune(pier.first_event_within(budget / 2)?)
 }
 
 pub fn start(drivers: &mut Registry) {
@@ -138,7 +149,7 @@ impl Keeper<'_> {
     /// is logged meanwhile. Says how long it can then be left.
     async fn fit(&self, budget: u64) -> Result<Duration> {
         let bytes = self.on_disk(Pier::sizes).await?.log_bytes;
-        let room = (budget - budget / 4).saturating_sub(bytes);
+        let room = room(budget, bytes);
         if room > 0 {
             let rest = Duration::from_secs_f64(room as f64 / FASTEST_BYTES_A_SECOND);
             return Ok(rest.min(LONGEST_REST));
@@ -150,7 +161,7 @@ impl Keeper<'_> {
         }
         // If this fails, an earlier snapshot may still let some go, and the disk may need that.
         let covered = self.cover().await;
-        let prune = move |pier: &Pier| match pier.prune(pier.first_event_within(budget / 2)?) {
+        let prune = move |pier: &Pier| match prune_to_half(pier, budget) {
             Err(Error::Busy { .. }) => Ok(false),
             pruned => pruned.map(|_| true),
         };
