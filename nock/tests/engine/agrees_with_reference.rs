@@ -14,6 +14,9 @@ use crate::{MINK, gate, parse, run};
 /// The jet does not equal this, so no random gate may.
 const MINK_ARM: &str = "[1 %mink] 0 0";
 
+/// A forced collection visits all that a machine has kept, so a long run takes new ones.
+const CASES_PER_MACHINE: u64 = 5000;
+
 /// `VERE_FORMULAS` asks for a longer run.
 fn cases() -> u64 {
     std::env::var("VERE_FORMULAS").map_or(super::CASES, |count| count.parse().unwrap())
@@ -105,7 +108,11 @@ fn random_formulas(stress: bool, seeds: Range<u64>) -> [u64; 3] {
 
 fn many_random_formulas(stress: bool, cases: u64) {
     let first = std::env::var("VERE_FIRST_FORMULA").map_or(0, |first| first.parse().unwrap());
-    let tones = random_formulas(stress, first..first + cases);
+    let (end, mut tones) = (first + cases, [0; 3]);
+    for start in (first..end).step_by(CASES_PER_MACHINE as usize) {
+        let more = random_formulas(stress, start..end.min(start + CASES_PER_MACHINE));
+        tones = std::array::from_fn(|tone| tones[tone] + more[tone]);
+    }
     println!("products, blocks and crashes: {tones:?}; the reference did not finish the rest");
     // The generator must go on reaching all three outcomes.
     assert!(
