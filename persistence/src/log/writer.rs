@@ -10,6 +10,9 @@ use crate::disk::Lock;
 use crate::error::{Doing, Error, Result};
 
 const QUEUE_BYTES: usize = 16 << 20;
+/// How long a batch may wait for events that are expected. A quorum's commit costs its members
+/// several syncs and more CPU than a small event does, however little the batch holds.
+const LINGER: Duration = Duration::from_millis(if cfg!(test) { 2000 } else { 15 });
 const RETRY_PERIOD: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 250 });
 
 /// What the log's thread reports.
@@ -70,6 +73,8 @@ struct State {
     rolls: (u64, u64),
     /// Whether the log's thread is asleep for want of work. Waking it costs a system call.
     idle: bool,
+    /// Whether more events are on their way to a quorum, so that a batch does well to wait.
+    expects_more: bool,
     closing: bool,
 }
 
@@ -112,6 +117,7 @@ impl Log {
                 refusals: 0,
                 rolls: (0, 0),
                 idle: false,
+                expects_more: false,
                 closing: false,
             }),
             work: Condvar::new(),
@@ -157,6 +163,18 @@ impl Log {
         self.queue(record, true)
     }
 
+    /// Says whether more events are about to be pushed. While they are, a replicated log waits a
+    /// few milliseconds to commit them together. A local log never waits.
+    #[doc(hidden)]
+    pub fn expect_more(&self, is_expected: bool) {
+        let mut state = self.shared.state();
+        let is_expected = is_expected && matches!(state.role, Role::Leading(_));
+        if std::mem::replace(&mut state.expects_more, is_expected) && !is_expected {
+            drop(state);
+            self.shared.work.notify_one();
+        }
+    }
+
     /// Sends every later event to `quorum` first.
     pub(crate) fn lead(&self, quorum: Arc<dyn Quorum>) -> Result<()> {
         self.flush()?;
@@ -185,7 +203,8 @@ impl Log {
                 state.queue.push_back(batch);
             }
         }
-        let wake = std::mem::take(&mut state.idle);
+        let is_full = state.expects_more && state.queue.len() > 1;
+        let wake = std::mem::take(&mut state.idle) || is_full;
         drop(state);
         if wake {
             self.shared.work.notify_one();
@@ -336,6 +355,11 @@ fn next_batch(shared: &Shared) -> Option<(Batch, Role)> {
         state.idle = state.queue.is_empty() && !state.closing;
         state.idle
     });
-    let mut state = woken.unwrap_or_else(PoisonError::into_inner);
+    let state = woken.unwrap_or_else(PoisonError::into_inner);
+    let lingered = shared.work.wait_timeout_while(state, LINGER, |state| {
+        let has_room = state.queue.len() == 1 && state.queue[0].has_room();
+        state.expects_more && has_room && !state.closing
+    });
+    let (mut state, _) = lingered.unwrap_or_else(PoisonError::into_inner);
     Some((state.queue.pop_front()?, state.role.clone()))
 }

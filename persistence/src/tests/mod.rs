@@ -10,6 +10,7 @@ mod old_piers_still_open;
 mod pier_has_one_owner;
 mod power_cuts_lose_nothing;
 mod pruning_needs_cover;
+mod quorums_get_batches;
 mod repair_loses_what_it_says;
 mod snapshots_are_sound;
 mod snapshots_mend_themselves;

@@ -80,6 +80,10 @@ impl Queues {
         names.map(|(index, &name)| (name, length(index))).collect()
     }
 
+    pub fn has_jobs(&self) -> bool {
+        !self.state().queues.iter().all(VecDeque::is_empty)
+    }
+
     pub fn push(&self, job: Job) {
         let mut state = self.state();
         if state.closed {

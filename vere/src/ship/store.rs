@@ -91,6 +91,13 @@ impl Store {
         Ok(self.log.push(record)?)
     }
 
+    /// Tells the log whether other jobs wait, whose events could share a commit.
+    pub fn expect_more(&self, is_expected: impl FnOnce() -> bool) {
+        if self.writer.is_some() {
+            self.log.expect_more(is_expected());
+        }
+    }
+
     /// Logs an event that was read from the cluster.
     pub fn push_committed(&self, record: Record) -> Result<()> {
         Ok(self.log.push_committed(record)?)

@@ -84,6 +84,7 @@ impl Worker {
             match queues.next(self.sweeper.deadline(self.store.keeper.deadline())) {
                 Next::Job(job) if !self.activity.is_stopping() => {
                     let began = Instant::now();
+                    self.store.expect_more(|| queues.has_jobs());
                     self.work(job)?;
                     self.state.after_work(began, note);
                     self.sweeper.after_work(began);
