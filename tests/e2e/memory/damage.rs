@@ -96,12 +96,10 @@ fn page_out_a_list(home: &Home) -> Hoard {
     let mut hoard = Hoard::connect(&home.path("zod"));
     hoard.run(&grow(200_000));
     wait_for_snapshot(home);
-    let before = hoard.figure("snapshots-total");
+    // A snapshot leaves memory a little after it is on disk, but before the next one begins.
+    // Both images must also have stopped growing, or their middles would differ.
     hoard.run("[0 1]");
-    wait_until(
-        || hoard.figure("snapshots-total") > before,
-        || "no snapshot".into(),
-    );
+    wait_for_snapshot(home);
     hoard
 }
 
