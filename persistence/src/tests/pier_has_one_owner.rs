@@ -164,8 +164,8 @@ fn what_is_not_a_sound_pier_is_named() {
 
     raise_version(&file);
     assert_says(open(pier.path()), "newer format");
-    fs::write(&file, identity::FORMAT.encode(&[0, 0, 0, 0, 5, 7])).unwrap();
-    assert_says(open(pier.path()), "pier flags 0x4");
+    fs::write(&file, identity::FORMAT.encode(&[0, 0, 0, 0, 5, 11])).unwrap();
+    assert_says(open(pier.path()), "pier flags 0x8");
     edit(&file, |bytes| bytes[8] ^= 4);
     assert_says(open(pier.path()), "is damaged");
     fs::remove_file(&file).unwrap();
