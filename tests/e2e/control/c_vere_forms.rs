@@ -190,7 +190,11 @@ fn the_utilities_keep_the_mug() {
         "melt zod",
         &queu,
     ] {
-        home.vere(line).ok();
+        let said = home.vere(line).ok();
+        match line.starts_with("play") || line == queu {
+            true => assert_eq!(said, last, "{line}"),
+            false => assert!(said.contains("compacted to"), "{line}: {said}"),
+        }
         let info = home.json("info zod --json");
         assert_eq!(info["snapshot_event"], info["events"], "{line}");
         assert_eq!(last_event(&home), last, "{line}");

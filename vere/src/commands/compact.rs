@@ -23,13 +23,13 @@ pub struct Args {
 
 pub fn run(Args { pier, memory }: Args) -> Result<()> {
     let pier = Pier::open(&pier)?;
-    match pier.holder()? {
-        Some(_) => compact_running(&pier)?,
-        None => rewrite(&pier, memory, |player, snapshot| {
-            player.resume(&pier, snapshot)
-        })?,
+    if pier.holder()?.is_some() {
+        return compact_running(&pier);
     }
-    Ok(())
+    let saved = rewrite(&pier, memory, |player, snapshot| {
+        player.resume(&pier, snapshot)
+    })?;
+    report(saved.bytes)
 }
 
 fn compact_running(pier: &Pier) -> Result<()> {
@@ -49,11 +49,18 @@ fn compact_running(pier: &Pier) -> Result<()> {
     )
 }
 
-fn report(bytes: u64) -> Result<()> {
+pub fn report(bytes: u64) -> Result<()> {
     output::result(format_args!(
         "the state is compacted to {}",
         output::size(bytes)
     ))
+}
+
+/// The state that [`rewrite`] saved.
+pub struct Saved {
+    pub event: u64,
+    pub mug: u32,
+    pub bytes: u64,
 }
 
 /// Locks a pier, brings the state that `start` gives level with the log, and saves it as a new image.
@@ -61,13 +68,14 @@ pub fn rewrite(
     pier: &Pier,
     memory: Memory,
     start: impl FnOnce(&Player<'_>, Option<Snapshot>) -> Result<State>,
-) -> Result<()> {
+) -> Result<Saved> {
     let activity = signals::watch(false, 1)?;
     let (mut store, snapshot) = Store::open(pier, memory, Duration::ZERO, activity.clone())?;
     let mut state = play(pier, memory, &activity, snapshot, start)?;
     let bytes = store.keeper.compact(&mut state, &activity)?;
+    let (event, mug) = (state.event, state.kernel.mug());
     store.close(&mut state)?;
-    report(bytes)
+    Ok(Saved { event, mug, bytes })
 }
 
 pub fn play(

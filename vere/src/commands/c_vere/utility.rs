@@ -125,9 +125,10 @@ impl Utility {
 fn play(target: &Target, full: bool, to: Option<u64>) -> Result<()> {
     let (pier, memory) = target.open()?;
     let Some(to) = to else {
-        return compact::rewrite(&pier, memory, |player, snapshot| {
+        let saved = compact::rewrite(&pier, memory, |player, snapshot| {
             player.resume(&pier, snapshot.filter(|_| !full))
-        });
+        })?;
+        return report_played(&saved);
     };
     output::note("vere: -n replays and checks, and saves nothing");
     let mut words = vec!["vere".into(), "replay".into()];
@@ -140,6 +141,11 @@ fn play(target: &Target, full: bool, to: Option<u64>) -> Result<()> {
     run_ours(words)
 }
 
+fn report_played(saved: &compact::Saved) -> Result<()> {
+    let (event, mug) = (saved.event, output::mug(saved.mug));
+    output::result(format_args!("event {event} mug {mug}"))
+}
+
 fn pack(target: &Target) -> Result<()> {
     let (pier, memory) = target.open()?;
     let drops = ["memo-drop", "ford-drop"].map(|flag| target.flags.0.get_flag(flag));
@@ -147,7 +153,7 @@ fn pack(target: &Target) -> Result<()> {
         let pier = target.pier.clone();
         return compact::run(compact::Args { pier, memory });
     }
-    compact::rewrite(&pier, memory, |player, snapshot| {
+    let saved = compact::rewrite(&pier, memory, |player, snapshot| {
         let mut state = player.resume(&pier, snapshot)?;
         player.catch_up(&pier, &mut state, pier.last_event()?, State::make_room)?;
         let machine = state.kernel.machine_mut();
@@ -163,7 +169,8 @@ fn pack(target: &Target) -> Result<()> {
         let memos = heap.root((kept(0), kept(1)));
         machine.restore_memos(&memos)?;
         Ok(state)
-    })
+    })?;
+    compact::report(saved.bytes)
 }
 
 fn cram(target: &Target) -> Result<()> {
@@ -189,7 +196,8 @@ fn queu(target: &Target, event: u64) -> Result<()> {
         let root = moving::snapshot(&heap, parts);
         player.restore(&pier, heap, &root, event)
     });
-    result.with_context(|| format!("cannot restore the state from .urb/roc/{event}.jam"))
+    let cause = || format!("cannot restore the state from .urb/roc/{event}.jam");
+    report_played(&result.with_context(cause)?)
 }
 
 fn grab(target: &Target) -> Result<()> {
