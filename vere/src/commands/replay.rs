@@ -76,12 +76,17 @@ pub fn run(args: Args) -> Result<()> {
         false => Ok(()),
     };
     result?;
-    let (event, mug) = (state.event, output::mug(state.kernel.mug()));
-    match args.json {
-        true => output::result(serde_json::json!({"event": event, "mug": mug}))?,
-        false => output::result(format_args!("event {event} mug {mug}"))?,
-    }
+    report(state.event, state.kernel.mug(), args.json)?;
     jets
+}
+
+/// Prints where a replay ended.
+pub fn report(event: u64, mug: u32, is_json: bool) -> Result<()> {
+    let mug = output::mug(mug);
+    match is_json {
+        true => output::result(serde_json::json!({"event": event, "mug": mug})),
+        false => output::result(format_args!("event {event} mug {mug}")),
+    }
 }
 
 fn last_event(pier: &Pier, to: Option<u64>) -> Result<u64> {

@@ -9,7 +9,7 @@ use vere_persistence::c_vere::{read_rock, write_rock};
 
 use super::flags;
 use crate::commands::moving;
-use crate::commands::{compact, mass, prune, run_ours};
+use crate::commands::{compact, mass, prune, replay, run_ours};
 use crate::engine::Memory;
 use crate::meter::Meter;
 use crate::state::State;
@@ -128,7 +128,7 @@ fn play(target: &Target, full: bool, to: Option<u64>) -> Result<()> {
         let saved = compact::rewrite(&pier, memory, |player, snapshot| {
             player.resume(&pier, snapshot.filter(|_| !full))
         })?;
-        return report_played(&saved);
+        return replay::report(saved.event, saved.mug, false);
     };
     output::note("vere: -n replays and checks, and saves nothing");
     let mut words = vec!["vere".into(), "replay".into()];
@@ -139,11 +139,6 @@ fn play(target: &Target, full: bool, to: Option<u64>) -> Result<()> {
     words.extend(full.then(|| "--from-start".into()));
     words.extend(["--".into(), pier.path().into()]);
     run_ours(words)
-}
-
-fn report_played(saved: &compact::Saved) -> Result<()> {
-    let (event, mug) = (saved.event, output::mug(saved.mug));
-    output::result(format_args!("event {event} mug {mug}"))
 }
 
 fn pack(target: &Target) -> Result<()> {
@@ -196,8 +191,9 @@ fn queu(target: &Target, event: u64) -> Result<()> {
         let root = moving::snapshot(&heap, parts);
         player.restore(&pier, heap, &root, event)
     });
-    let cause = || format!("cannot restore the state from .urb/roc/{event}.jam");
-    report_played(&result.with_context(cause)?)
+    let saved =
+        result.with_context(|| format!("cannot restore the state from .urb/roc/{event}.jam"))?;
+    replay::report(saved.event, saved.mug, false)
 }
 
 fn grab(target: &Target) -> Result<()> {
