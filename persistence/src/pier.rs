@@ -206,10 +206,14 @@ impl Pier {
             true => Role::Following,
             false => Role::Alone,
         };
+        let mug_before = tail.mug_before;
         let (appender, torn) = Appender::resume(tail, tuning)?;
         let log = Log::spawn(appender, role, lock.clone(), report)?;
         let (snapshots, mut loaded) = Snapshots::resume(snap_folder, survey, log.watch(), lock)?;
         loaded.notices.extend(torn);
+        if let Some(snapshot) = &mut loaded.snapshot {
+            snapshot.logged_mug = mug_before.filter(|_| snapshot.event + 1 == from);
+        }
         Ok(Started {
             log,
             snapshots,

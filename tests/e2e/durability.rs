@@ -3,6 +3,8 @@
 use std::fs;
 
 use rustix::process::Signal;
+use vere_noun::Heap;
+use vere_persistence::Pier;
 
 use crate::support::{BOOTED, DRIVERS_START, Home, wait_until};
 
@@ -115,6 +117,28 @@ fn an_altered_mug_stops_a_replay_and_a_run() {
     home.vere("run altered --offline")
         .fails(1, "mismatch at event 12");
     assert_eq!(home.json("info altered --json")["events"], BOOTED);
+}
+
+#[test]
+fn a_snapshot_whose_mug_is_not_the_logs_is_not_run() {
+    let home = Home::with_ship();
+    home.copy_log("altered", |records| records.last_mut().unwrap().mug ^= 1);
+    let open = |name| Pier::open(&home.path(name)).unwrap();
+    let saved = open("zod").load(u64::MAX, 1 << 28).unwrap().snapshot;
+    let (saved, mut heap) = (saved.unwrap(), Heap::new(1 << 28).unwrap());
+    let jam = saved.heap.get(&saved.root).jam().unwrap();
+    let root = heap.root(heap.cue(&jam).unwrap());
+    heap.collect();
+    let extent = heap.seal(&root);
+    let mut ship = open("altered").start(1 << 28, |_| {}).unwrap();
+    let begun = ship.snapshots.begin(&heap, extent, saved.event, saved.mug);
+    begun.and_then(|()| ship.snapshots.wait(&heap)).unwrap();
+    drop(ship);
+
+    // A start has the log's mug already, and a replay looks it up.
+    let cause = format!("mug mismatch at event {BOOTED} (in the snapshot)");
+    home.vere("run altered --offline --exit").fails(1, &cause);
+    home.vere("replay altered").fails(1, &cause);
 }
 
 #[test]

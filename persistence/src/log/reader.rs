@@ -242,6 +242,8 @@ pub(crate) struct Tail {
     pub(super) torn: Option<Notice>,
     /// The segment before, if the last has no records. It may not have been closed yet.
     pub(super) before: Option<End>,
+    /// The mug of the event before those that were asked for, if it lay in the same segment.
+    pub mug_before: Option<u32>,
 }
 
 impl Tail {
@@ -254,12 +256,17 @@ impl Tail {
 pub(crate) fn verify(folder: &Folder, from: u64) -> Result<Tail> {
     let listing = Listing::take(folder)?;
     // Reading from just before a gap is what finds which events it held.
-    let from = match listing.begins_at_start() {
+    let first = match listing.begins_at_start() {
         true => listing.first_gap().map_or(from, |gap| gap.first.min(from)),
         false => 0,
     };
-    let mut reader = Reader::among(folder.clone(), listing, from)?;
-    reader.skip_to(u64::MAX)?;
+    let mut reader = Reader::among(folder.clone(), listing, first)?;
+    let mut mug_before = None;
+    while let Some(head) = reader.advance()? {
+        if head.event + 1 == from {
+            mug_before = Some(head.mug);
+        }
+    }
 
     let (end, torn) = (reader.end(), reader.torn_tail());
     let mut before = None;
@@ -274,5 +281,6 @@ pub(crate) fn verify(folder: &Folder, from: u64) -> Result<Tail> {
         batch_offset: reader.batch_offset,
         torn,
         before,
+        mug_before,
     })
 }

@@ -133,6 +133,7 @@ impl Copies {
             root: noun,
             event: root.name.event,
             mug: root.mug,
+            logged_mug: None,
         })
     }
 }

@@ -38,6 +38,8 @@ pub struct Snapshot {
     pub event: u64,
     /// The mug that was saved with it.
     pub mug: u32,
+    /// The mug that the log has for that event, if a start read it on its way.
+    pub logged_mug: Option<u32>,
 }
 
 /// The newest sound snapshot, if any, and word of those that were not sound.

@@ -65,6 +65,17 @@ fn check_recovery(ending: &str, damage: Damage, copies: &[&str], event: u64) {
 }
 
 #[test]
+fn a_start_gives_the_logs_mug_for_the_snapshot_that_it_loads() {
+    let (_folder, pier) = with_two_snapshots();
+    let logged_mug = || start(&pier).unwrap().snapshot.unwrap().logged_mug;
+    assert_eq!(logged_mug(), Some(record(20).mug));
+    let roots = files(&pier, "snap", ".root");
+    let is_newest = |path: &&PathBuf| path.to_str().unwrap().contains("0020-");
+    roots.iter().filter(is_newest).for_each(|path| FIRST(path));
+    assert_eq!(logged_mug(), Some(record(10).mug));
+}
+
+#[test]
 fn a_damaged_copy_is_named_and_set_aside_and_made_again_from_the_other() {
     for copy in ["", ".twin"] {
         for damage in [FIRST, LAST, CUT, EMPTY, REMOVE] {

@@ -164,18 +164,29 @@ impl Player<'_> {
             let entry = key.and_then(|key| key.read(heap));
             return self.lifecycle(machine, events, entry);
         };
-        self.restore(pier, snapshot.heap, &snapshot.root, snapshot.event)
+        let (event, logged_mug) = (snapshot.event, snapshot.logged_mug);
+        self.restore(pier, snapshot.heap, &snapshot.root, event, logged_mug)
     }
 
     /// The state that was saved as `root` after `event`, if it has the mug that the log has.
-    pub fn restore(&self, pier: &Pier, heap: Heap, root: &Root, event: u64) -> Result<State> {
+    /// Unless the caller has that mug, finding it takes a read of a whole segment.
+    pub fn restore(
+        &self,
+        pier: &Pier,
+        heap: Heap,
+        root: &Root,
+        event: u64,
+        mut logged_mug: Option<u32>,
+    ) -> Result<State> {
         let machine = engine::machine(heap, self.check_jets)?;
         let state = self.state(Kernel::restore(machine, root)?, event, None);
         // A pruned log may start just after the snapshot.
-        if state.event >= pier.first_event()?
-            && let Some(record) = pier.read(state.event)?.next()
-        {
-            state.check_mug("in the snapshot", record?.mug)?;
+        if logged_mug.is_none() && event >= pier.first_event()? {
+            let record = pier.read(event)?.next().transpose()?;
+            logged_mug = record.map(|record| record.mug);
+        }
+        if let Some(mug) = logged_mug {
+            state.check_mug("in the snapshot", mug)?;
         }
         Ok(state)
     }

@@ -189,7 +189,7 @@ fn queu(target: &Target, event: u64) -> Result<()> {
         let go_on = |_, _, _| !activity.is_stopping();
         let (heap, parts) = read_rock(pier.path(), event, &go_on)?;
         let root = moving::snapshot(&heap, parts);
-        player.restore(&pier, heap, &root, event)
+        player.restore(&pier, heap, &root, event, None)
     });
     let saved =
         result.with_context(|| format!("cannot restore the state from .urb/roc/{event}.jam"))?;
