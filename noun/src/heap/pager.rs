@@ -173,6 +173,12 @@ impl State {
             self.evict_all();
             self.protect(&pages, true)?;
         }
+        // One call costs less than a fault for each of the system's pages. It may fail harmlessly.
+        #[cfg(target_os = "linux")]
+        // SAFETY: the pages are ours, and this changes none of their bytes.
+        unsafe {
+            libc::madvise(address, length, libc::MADV_POPULATE_WRITE)
+        };
         // SAFETY: the pages are ours and writable, and the thread that uses them is in this call.
         let buffer = unsafe { std::slice::from_raw_parts_mut(address.cast(), length) };
         if let Err(error) = self.source.read(pages.start * PAGE, buffer) {
